@@ -88,9 +88,9 @@ export async function writeRows(
   const destination = path ?? new WritableStream({ write: writeAndFree });
   if (format === "json") await writeJsonLines(scan, destination, job);
   else if (format === "parquet") {
-    await (await import("../dataset/parquet/mod.ts")).writeParquet(scan, destination, job);
+    await (await import("../dataset/formats/parquet/mod.ts")).writeParquet(scan, destination, job);
   } else if (format === "arrow") {
-    await (await import("../dataset/arrow/mod.ts")).writeArrow(scan, destination, job);
+    await (await import("../dataset/formats/arrow/mod.ts")).writeArrow(scan, destination, job);
   } else {
     const dialect = { delimiter: format === "tsv" ? "\t" : ",", bom, escapeFormulas };
     return (await writeCsv(scan, destination, { ...job, ...dialect })).escapedFormulas;

@@ -33,9 +33,9 @@ export async function scanInput({ kind, name, source }: Input, csv: CsvOptions):
     case "csv":
       return scanCsv(source, csv);
     case "parquet":
-      return (await import("../dataset/parquet/mod.ts")).scanParquet(source);
+      return (await import("../dataset/formats/parquet/mod.ts")).scanParquet(source);
     case "arrow":
-      return (await import("../dataset/arrow/mod.ts")).scanArrow(source);
+      return (await import("../dataset/formats/arrow/mod.ts")).scanArrow(source);
     case "volume":
       throw new UsageError(`Cannot filter ${name}: it is a volume, not a table; use withal voxel`);
   }

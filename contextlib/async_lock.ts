@@ -1,4 +1,4 @@
-import { unwatchAbort, watchAbort } from "../functools/_abort.ts";
+import { unwatchAbort, watchAbort } from "../internal/abort.ts";
 import type { AsyncContextManager } from "./types.ts";
 
 /** A place in a circular queue, which can be left from the middle at no cost. */

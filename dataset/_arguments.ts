@@ -1,7 +1,7 @@
 // What Dataset and Scan share in reading the arguments of their verbs.
-import type { Field } from "../expr/_column.ts";
-import { findField } from "../expr/_names.ts";
-import { type Plan, planExpression } from "../expr/_plan.ts";
+import type { Field } from "../column/column.ts";
+import { findField } from "../expr/names.ts";
+import { type Plan, planExpression } from "../expr/plan.ts";
 import { col, Expr } from "../expr/builder.ts";
 import { checkCallback } from "./_callback.ts";
 

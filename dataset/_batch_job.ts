@@ -1,10 +1,10 @@
-import type { Column } from "../expr/_column.ts";
-import { countRows, evaluate, selectRows } from "../expr/_evaluate.ts";
-import type { Plan } from "../expr/_plan.ts";
+import type { Column } from "../column/column.ts";
+import { countRows, evaluate, selectRows } from "../expr/evaluate.ts";
+import type { Plan } from "../expr/plan.ts";
 import { LazyColumn, selectAll } from "./_selection.ts";
 import type { Batch } from "./_source.ts";
 import { type Grouping, type PartialSummary, summarizePart } from "./summary/_summarize.ts";
-import { encodeBatch, type EncodedBatch, type EncodeOptions } from "./write/_encode.ts";
+import { encodeBatch, type EncodedBatch, type EncodeOptions } from "./formats/write/_encode.ts";
 
 /**
  * One filter, or one computed column. Columns go by id: a source field's id is its index, and

@@ -1,9 +1,9 @@
 // From the values that users give to columns. Everything is copied.
-import { clearBit, fullBitmap } from "../expr/_bitmap.ts";
-import { allocateCodes, type Column, type DataType, MS_PER_DAY } from "../expr/_column.ts";
-import { dictionaryOf } from "../expr/_dictionary.ts";
+import { clearBit, fullBitmap } from "../column/bitmap.ts";
+import { allocateCodes, type Column, type DataType, MS_PER_DAY } from "../column/column.ts";
+import { dictionaryOf } from "../column/dictionary.ts";
 import { checkOptions, entriesOf, isRecord, show } from "./_arguments.ts";
-import { allocateIntegers, integerRange, nullColumn } from "./_storage.ts";
+import { allocateIntegers, integerRange, nullColumn } from "../column/storage.ts";
 import { Table } from "./_table.ts";
 import type { DatasetOptions } from "./types.ts";
 

@@ -1,5 +1,5 @@
 // The doors into Dataset and Scan for readers and writers. None of this is public.
-import type { Column, Field } from "../expr/_column.ts";
+import type { Column, Field } from "../column/column.ts";
 import type { JobOptions } from "../parallel/job.ts";
 import type { ScanSource } from "./_source.ts";
 import { Table } from "./_table.ts";

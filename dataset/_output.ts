@@ -1,8 +1,8 @@
 // From columns to the values that users see.
-import { getBit } from "../expr/_bitmap.ts";
-import { type CodeArray, type Column, MS_PER_DAY, type Value } from "../expr/_column.ts";
-import { entryCount, entryText, entryTexts, trimDictionary } from "../expr/_dictionary.ts";
-import { formatDate, formatTimestamp } from "../expr/_time.ts";
+import { getBit } from "../column/bitmap.ts";
+import { type CodeArray, type Column, MS_PER_DAY, type Value } from "../column/column.ts";
+import { entryCount, entryText, entryTexts, trimDictionary } from "../column/dictionary.ts";
+import { formatDate, formatTimestamp } from "../column/time.ts";
 import type { Table } from "./_table.ts";
 
 export function valuesOf(column: Column): Value[] {

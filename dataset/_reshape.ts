@@ -1,6 +1,6 @@
 // The verbs that change which columns a table has, or stack tables.
-import { type Column, type DataType, type Field, MS_PER_DAY } from "../expr/_column.ts";
-import { countBits } from "../expr/_take.ts";
+import { type Column, type DataType, type Field, MS_PER_DAY } from "../column/column.ts";
+import { countBits } from "../column/take.ts";
 import {
   checkNames,
   checkUnique,
@@ -10,9 +10,9 @@ import {
   planColumn,
   show,
 } from "./_arguments.ts";
-import { concatColumns } from "./_concat.ts";
+import { concatColumns } from "../column/concat.ts";
 import { LazyColumn } from "./_selection.ts";
-import { nullColumn } from "./_storage.ts";
+import { nullColumn } from "../column/storage.ts";
 import { Table } from "./_table.ts";
 
 export function selectColumns(table: Table, names: readonly string[]): Table {

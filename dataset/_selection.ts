@@ -1,5 +1,5 @@
-import type { Column } from "../expr/_column.ts";
-import { compressColumn, sliceColumn, takeColumn } from "../expr/_take.ts";
+import type { Column } from "../column/column.ts";
+import { compressColumn, sliceColumn, takeColumn } from "../column/take.ts";
 
 /** Which rows of a column are meant, and in what order. */
 export type Selection =

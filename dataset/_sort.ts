@@ -1,8 +1,8 @@
 import { HISTOGRAM_BYTES } from "../asm/table_codes.ts";
-import { getBit } from "../expr/_bitmap.ts";
-import type { CodeArray, Column, Dictionary } from "../expr/_column.ts";
-import { entryCount, trimDictionary } from "../expr/_dictionary.ts";
-import { takeColumn } from "../expr/_take.ts";
+import { getBit } from "../column/bitmap.ts";
+import type { CodeArray, Column, Dictionary } from "../column/column.ts";
+import { entryCount, trimDictionary } from "../column/dictionary.ts";
+import { takeColumn } from "../column/take.ts";
 import { checkNames, checkOptions, findFields, isRecord, show } from "./_arguments.ts";
 import { forEachBlock, Scratch } from "./_scratch.ts";
 import type { Table } from "./_table.ts";

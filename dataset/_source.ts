@@ -1,4 +1,4 @@
-import type { Column, Field } from "../expr/_column.ts";
+import type { Column, Field } from "../column/column.ts";
 import type { JobOptions } from "../parallel/job.ts";
 import type { BatchJob, BatchResult } from "./_batch_job.ts";
 

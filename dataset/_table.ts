@@ -1,6 +1,6 @@
-import type { Column, Field } from "../expr/_column.ts";
-import { evaluate, selectRows } from "../expr/_evaluate.ts";
-import type { Plan } from "../expr/_plan.ts";
+import type { Column, Field } from "../column/column.ts";
+import { evaluate, selectRows } from "../expr/evaluate.ts";
+import type { Plan } from "../expr/plan.ts";
 import { LazyColumn, selectAll, type Selection } from "./_selection.ts";
 
 /** What a `Dataset` holds. */

@@ -1,2 +1,2 @@
-export * from "./csv/_tasks.ts";
+export * from "./formats/csv/_tasks.ts";
 export * from "./scan/_tasks.ts";

@@ -1,6 +1,6 @@
-import type { DataType } from "../expr/_column.ts";
-import { findField } from "../expr/_names.ts";
-import { planPredicate } from "../expr/_plan.ts";
+import type { DataType } from "../column/column.ts";
+import { findField } from "../expr/names.ts";
+import { planPredicate } from "../expr/plan.ts";
 import { checkCount, checkNames, findFields, formulaOf, formulasOf, show } from "./_arguments.ts";
 import { tableFromColumns, tableFromRows } from "./_input.ts";
 import { rowsOf, valuesOf } from "./_output.ts";

@@ -13,11 +13,11 @@
  *
  * @module
  */
-export type { Destination } from "../contextlib/io/_destination.ts";
-export type { Source } from "../contextlib/io/_source.ts";
+export type { Destination } from "../io/destination.ts";
+export type { Source } from "../io/source.ts";
 export { Dataset, type GroupedDataset } from "./dataset.ts";
 export { type GroupedScan, Scan } from "./scan.ts";
 export type * from "./types.ts";
-export * from "./csv/mod.ts";
-export * from "./text/mod.ts";
-export * from "./write/mod.ts";
+export * from "./formats/csv/mod.ts";
+export * from "./formats/text/mod.ts";
+export * from "./formats/write/mod.ts";

@@ -1,4 +1,4 @@
-import type { DataType, Value } from "../expr/_column.ts";
+import type { DataType, Value } from "../column/column.ts";
 import type { Expr } from "../expr/builder.ts";
 
 /**

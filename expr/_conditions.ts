@@ -11,7 +11,7 @@ import {
   term,
   unify,
 } from "./_terms.ts";
-import { parseIsoTime } from "./_time.ts";
+import { parseIsoTime } from "../column/time.ts";
 
 /** Up to this many values, comparing with each is faster than a search. */
 const SHORT_LIST = 8;

@@ -1,9 +1,9 @@
 // Turns a plan into a program for the columns at hand, and works out which rows are null.
 import { Lane, Logic, TimePart } from "../asm/expr_codes.ts";
-import { type Column, MS_PER_DAY } from "./_column.ts";
-import { dictionaryOf, trimDictionary } from "./_dictionary.ts";
-import type { Plan, Step } from "./_plan.ts";
-import type { Register } from "./_program.ts";
+import { type Column, MS_PER_DAY } from "../column/column.ts";
+import { dictionaryOf, trimDictionary } from "../column/dictionary.ts";
+import type { Plan, Step } from "./plan.ts";
+import type { Register } from "../column/program.ts";
 import type { MathFunction } from "./_terms.ts";
 import { changeCase, selectTexts, testTexts, textIsIn, textLength, type Texts } from "./_texts.ts";
 import { constant, type Vector, vector, type Vectors } from "./_vectors.ts";

@@ -1,4 +1,4 @@
-import type { Value } from "./_column.ts";
+import type { Value } from "../column/column.ts";
 import { isPlainName } from "./_lexer.ts";
 import { COMPARISON_LEVEL, LEVELS, NOT_LEVEL, SIGN_LEVEL } from "./_parser.ts";
 import { argsOf, foldTree, type Node } from "./_tree.ts";

@@ -1,7 +1,7 @@
 // What each operator and function takes, and the operations that it stands for.
-import type { DataType } from "./_column.ts";
+import type { DataType } from "../column/column.ts";
 import { anyOf, asBoolean, compare } from "./_conditions.ts";
-import { nearestName } from "./_names.ts";
+import { nearestName } from "./names.ts";
 import {
   type Arithmetic,
   convert,

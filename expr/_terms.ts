@@ -1,6 +1,6 @@
 // The typed tree, and the conversions that bring operands to one type.
-import { type DataType, type Field, MS_PER_DAY, type Value } from "./_column.ts";
-import { parseIsoTime } from "./_time.ts";
+import { type DataType, type Field, MS_PER_DAY, type Value } from "../column/column.ts";
+import { parseIsoTime } from "../column/time.ts";
 import { type CallNode, quote, typeError } from "./_tree.ts";
 
 /** A date is held as days since 1970, and a timestamp as milliseconds. */

@@ -2,16 +2,16 @@
 // before the program runs, and each row only looks its answer up.
 import { Binary, Lane } from "../asm/expr_codes.ts";
 import { SCRATCH_START } from "../asm/machine.ts";
-import { bitmapBytes, setBit } from "./_bitmap.ts";
-import { bytesOf, type Dictionary } from "./_column.ts";
+import { bitmapBytes, setBit } from "../column/bitmap.ts";
+import { bytesOf, type Dictionary } from "../column/column.ts";
 import {
   compareEntries,
   dictionaryOf,
   entryCount,
   entryTexts,
   joinDictionaries,
-} from "./_dictionary.ts";
-import { BIT, type Program, type Register, widthOf } from "./_program.ts";
+} from "../column/dictionary.ts";
+import { BIT, type Program, type Register, widthOf } from "../column/program.ts";
 import type { Comparison, TextTest } from "./_terms.ts";
 import { constant, type Vector, vector, type Vectors } from "./_vectors.ts";
 

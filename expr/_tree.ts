@@ -1,5 +1,5 @@
 // The tree that text, template and builder all give, and the errors that point into it.
-import type { Value } from "./_column.ts";
+import type { Value } from "../column/column.ts";
 import { ExprSyntaxError, ExprTypeError } from "./errors.ts";
 
 /** A place in an expression's text. */

@@ -1,7 +1,7 @@
 // Chooses the kernels for operations on numbers and bitmaps, by how their operands are stored.
 import { Binary, Lane, Logic, Relation, Unary } from "../asm/expr_codes.ts";
-import type { Column } from "./_column.ts";
-import { BIT, laneOf, type Program, type Register, widthOf } from "./_program.ts";
+import type { Column } from "../column/column.ts";
+import { BIT, laneOf, type Program, type Register, widthOf } from "../column/program.ts";
 import type { Arithmetic, Comparison, MathFunction } from "./_terms.ts";
 
 type Range = readonly [least: number, greatest: number];

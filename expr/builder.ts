@@ -1,4 +1,4 @@
-import type { Value } from "./_column.ts";
+import type { Value } from "../column/column.ts";
 import { print } from "./_print.ts";
 import { call, isInt64, type Node, quote } from "./_tree.ts";
 

@@ -1,5 +1,5 @@
 // The expressions that do not begin with a column.
-import type { Value } from "./_column.ts";
+import type { Value } from "../column/column.ts";
 import { parse } from "./_parser.ts";
 import { apply, type Expr, isList, type Operand, toNode, wrapNode } from "./builder.ts";
 

@@ -16,7 +16,7 @@
  *
  * @module
  */
-export type { DataType, Value } from "./_column.ts";
+export type { DataType, Value } from "../column/column.ts";
 export { col, Expr, type Operand } from "./builder.ts";
 export { ExprSyntaxError, ExprTypeError } from "./errors.ts";
 export { count, expr, lit, where } from "./functions.ts";

@@ -1,6 +1,6 @@
 // Runs one job. Workers and the calling thread share this code, and so give the same results.
 import { LOAD_ALLOWANCE, type PackedOutcome, type Work } from "./_protocol.ts";
-import { explainTaskError, type TaskData, type TaskFunction } from "./_task.ts";
+import { explainTaskError, type TaskData, type TaskFunction } from "./task_data.ts";
 import { callWithin, loadWatchdog, settleWithin, TIMED_OUT } from "./_watchdog.ts";
 import { cloneError, loadTimeoutError, timeoutError } from "./_failures.ts";
 import { isCloneable, packThrown } from "./errors.ts";

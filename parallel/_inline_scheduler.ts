@@ -3,7 +3,7 @@ import { graceOf, LONG_CANCEL_GRACE } from "./_cancel_grace.ts";
 import { Execution } from "./_execution.ts";
 import { type Job, NOTHING, type Outcome, type Scheduler } from "./_protocol.ts";
 import { Queue } from "./_queue.ts";
-import { loadTask, type TaskFunction } from "./_task.ts";
+import { loadTask, type TaskFunction } from "./task_data.ts";
 import { cloneError } from "./_failures.ts";
 import { unpackThrown } from "./errors.ts";
 

@@ -1,5 +1,5 @@
 // What the pool and its workers say to each other, by message and through shared memory.
-import type { TaskData, TaskFunction } from "./_task.ts";
+import type { TaskData, TaskFunction } from "./task_data.ts";
 import type { Thrown } from "./errors.ts";
 import type { Progress } from "./job.ts";
 

@@ -15,7 +15,7 @@ import {
   WATCHING,
 } from "./_protocol.ts";
 import { fitsMailbox, Mailbox } from "./_mailbox.ts";
-import { loadTaskInWorker, type TaskFunction } from "./_task.ts";
+import { loadTaskInWorker, type TaskFunction } from "./task_data.ts";
 import { cloneError } from "./_failures.ts";
 import { packThrown } from "./errors.ts";
 

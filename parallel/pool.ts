@@ -11,7 +11,7 @@ import {
 import { InlineScheduler } from "./_inline_scheduler.ts";
 import { Mapping, type Plan } from "./_mapping.ts";
 import type { Job, Scheduler } from "./_protocol.ts";
-import { describeTask, type TaskFunction } from "./_task.ts";
+import { describeTask, type TaskFunction } from "./task_data.ts";
 import { WorkerScheduler } from "./_worker_scheduler.ts";
 import type { ImapOptions, MapOptions, PoolOptions, RunOptions } from "./options.ts";
 import type { Task } from "./tasks.ts";

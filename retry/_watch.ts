@@ -1,4 +1,4 @@
-import { unwatchAbort, watchAbort } from "../functools/_abort.ts";
+import { unwatchAbort, watchAbort } from "../internal/abort.ts";
 import type { AttemptContext } from "./types.ts";
 
 /** `setTimeout` fires at once when it is asked for more than this. */

@@ -1,5 +1,5 @@
 // Runs the parts of an operation, on the calling thread or in a pool.
-import type { TaskData } from "../parallel/_task.ts";
+import type { TaskData } from "../parallel/task_data.ts";
 import type { JobOptions } from "../parallel/job.ts";
 import type { Pool } from "../parallel/pool.ts";
 import { FRESH_BYTES, isShared, type VoxelArray } from "./_arrays.ts";

@@ -1,5 +1,5 @@
 // The tasks that a pool runs. `deno task build voxel` embeds them in _worker.gen.ts.
-import { explainTaskError, loadTask, type TaskData } from "../parallel/_task.ts";
+import { explainTaskError, loadTask, type TaskData } from "../parallel/task_data.ts";
 import type { TaskContext } from "../parallel/tasks.ts";
 import { weigh } from "./_arrays.ts";
 import { filterPlanes } from "./steps/_filter.ts";

@@ -1,4 +1,4 @@
-import { planFormula } from "../expr/_plan.ts";
+import { planFormula } from "../expr/plan.ts";
 import type { Expr } from "../expr/builder.ts";
 import { floatTypeFor } from "./_arrays.ts";
 import { checkSwitch, show } from "./_checks.ts";

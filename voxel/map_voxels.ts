@@ -1,4 +1,4 @@
-import { describeTask, loadTask } from "../parallel/_task.ts";
+import { describeTask, loadTask } from "../parallel/task_data.ts";
 import type { ModuleTask } from "../parallel/tasks.ts";
 import { floatTypeFor, type VoxelArray } from "./_arrays.ts";
 import { show } from "./_checks.ts";

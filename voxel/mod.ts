@@ -12,16 +12,16 @@
  *
  * @module
  */
-export type { Destination } from "../contextlib/io/_destination.ts";
-export type { Source } from "../contextlib/io/_source.ts";
+export type { Destination } from "../io/destination.ts";
+export type { Source } from "../io/source.ts";
 export type { FloatType, VoxelArray, VoxelType } from "./_arrays.ts";
 export type { Affine, AffineRow, SpatialUnit } from "./_geometry.ts";
 export type { MaskOptions } from "./_grid.ts";
 export type { VoxelOptions } from "./_output.ts";
 export { compute, type ComputeOptions } from "./compute.ts";
-export { VolumeFormatError } from "./files/error.ts";
-export { readVolume, type ReadVolumeOptions } from "./files/read.ts";
-export { writeVolume, type WriteVolumeOptions } from "./files/write.ts";
+export { VolumeFormatError } from "./formats/error.ts";
+export { readVolume, type ReadVolumeOptions } from "./formats/read.ts";
+export { writeVolume, type WriteVolumeOptions } from "./formats/write.ts";
 export { mapVoxels, type MapVoxelsOptions, type VoxelTask } from "./map_voxels.ts";
 export { dilate, type DilateOptions, erode, type ErodeOptions } from "./morphology.ts";
 export { type PreviewOptions, previewPng } from "./preview.ts";

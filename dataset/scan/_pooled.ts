@@ -1,5 +1,5 @@
 // Runs the batches of a dataset in a pool, which reads its columns from shared memory.
-import { bytesOf, type Dictionary } from "../../expr/_column.ts";
+import { bytesOf, type Dictionary } from "../../column/column.ts";
 import type { Pool } from "../../parallel/pool.ts";
 import { tasks } from "../../parallel/tasks.ts";
 import type { BatchJob, BatchResult } from "../_batch_job.ts";

@@ -1,5 +1,5 @@
-import type { Field } from "../../expr/_column.ts";
-import { type Plan, planPredicate } from "../../expr/_plan.ts";
+import type { Field } from "../../column/column.ts";
+import { type Plan, planPredicate } from "../../expr/plan.ts";
 import { checkUnique, findFields, type Formula, planColumn } from "../_arguments.ts";
 import type { BatchJob, Sink, Step } from "../_batch_job.ts";
 import type { ScanSource } from "../_source.ts";

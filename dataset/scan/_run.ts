@@ -1,14 +1,14 @@
-import type { Field } from "../../expr/_column.ts";
-import { sliceColumn } from "../../expr/_take.ts";
+import type { Field } from "../../column/column.ts";
+import { sliceColumn } from "../../column/take.ts";
 import type { JobOptions } from "../../parallel/job.ts";
 import { checkOptions, type Formula, show } from "../_arguments.ts";
 import { type BatchJob, type BatchResult, runBatchJob, type Sink } from "../_batch_job.ts";
-import { concatColumns } from "../_concat.ts";
+import { concatColumns } from "../../column/concat.ts";
 import type { Batch, OpenSource } from "../_source.ts";
 import { Table } from "../_table.ts";
 import { planSummary, summaryTable } from "../summary/_plan.ts";
 import { SummaryMerger } from "../summary/_summarize.ts";
-import type { EncodedBatch, EncodeOptions } from "../write/_encode.ts";
+import type { EncodedBatch, EncodeOptions } from "../formats/write/_encode.ts";
 import { Pipeline, type Query, type Verb } from "./_query.ts";
 
 type ValueOf<S extends Sink> = Extract<BatchResult, { kind: S["kind"] }>["value"];

@@ -1,6 +1,6 @@
 // A dataset as the source of a scan.
-import type { Column } from "../../expr/_column.ts";
-import { sliceColumn } from "../../expr/_take.ts";
+import type { Column } from "../../column/column.ts";
+import { sliceColumn } from "../../column/take.ts";
 import type { JobOptions } from "../../parallel/job.ts";
 import { type BatchJob, type BatchResult, runBatchJob } from "../_batch_job.ts";
 import type { Batch, OpenSource } from "../_source.ts";

@@ -1,8 +1,8 @@
-import type { Column, DataType } from "../../expr/_column.ts";
-import { trimDictionary } from "../../expr/_dictionary.ts";
-import type { AggregateName } from "../../expr/_plan.ts";
-import { takeColumn } from "../../expr/_take.ts";
-import { concatColumns } from "../_concat.ts";
+import type { Column, DataType } from "../../column/column.ts";
+import { trimDictionary } from "../../column/dictionary.ts";
+import type { AggregateName } from "../../expr/plan.ts";
+import { takeColumn } from "../../column/take.ts";
+import { concatColumns } from "../../column/concat.ts";
 import { findFirstRows, type Groups, label, pair, slotsOfGroups } from "./_groups.ts";
 import {
   addValues,

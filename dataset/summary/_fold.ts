@@ -1,11 +1,11 @@
 // Folds values into a state for each group, laid out as in asm/kernels/table/fold.ts.
 import { HUGE_SHIFT, RECORD_BYTES } from "../../asm/table_codes.ts";
-import { clearBit, fullBitmap } from "../../expr/_bitmap.ts";
-import type { CodeArray, Column } from "../../expr/_column.ts";
-import { trimDictionary } from "../../expr/_dictionary.ts";
-import { countBits, takeColumn } from "../../expr/_take.ts";
+import { clearBit, fullBitmap } from "../../column/bitmap.ts";
+import type { CodeArray, Column } from "../../column/column.ts";
+import { trimDictionary } from "../../column/dictionary.ts";
+import { countBits, takeColumn } from "../../column/take.ts";
 import { BLOCK_ROWS, forEachBlock, Scratch } from "../_scratch.ts";
-import { integerRange, nullColumn } from "../_storage.ts";
+import { integerRange, nullColumn } from "../../column/storage.ts";
 import { type Groups, slotsOfGroups } from "./_groups.ts";
 
 /** With no keys, rows take turns among this many states, so that no row waits for the one before. */

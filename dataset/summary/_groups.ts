@@ -1,6 +1,11 @@
-import { allocateCodes, type CodeArray, type Column, type Dictionary } from "../../expr/_column.ts";
-import { entryCount, trimDictionary } from "../../expr/_dictionary.ts";
-import { takeColumn } from "../../expr/_take.ts";
+import {
+  allocateCodes,
+  type CodeArray,
+  type Column,
+  type Dictionary,
+} from "../../column/column.ts";
+import { entryCount, trimDictionary } from "../../column/dictionary.ts";
+import { takeColumn } from "../../column/take.ts";
 import { BLOCK_ROWS, forEachBlock, randomSeed, Scratch } from "../_scratch.ts";
 
 /** An id below `slots` for each row, equal just where the rows are. Some slots may go unused. */

@@ -1,7 +1,7 @@
 // From the arguments of `aggregate`, or from `describe`, to the table of results.
-import type { Column, Field, Value } from "../../expr/_column.ts";
-import { evaluate } from "../../expr/_evaluate.ts";
-import { type AggregateName, type Plan, planAggregate } from "../../expr/_plan.ts";
+import type { Column, Field, Value } from "../../column/column.ts";
+import { evaluate } from "../../expr/evaluate.ts";
+import { type AggregateName, type Plan, planAggregate } from "../../expr/plan.ts";
 import { checkUnique, findFields, type Formula } from "../_arguments.ts";
 import { tableFromRows } from "../_input.ts";
 import { textsOf, valuesOf } from "../_output.ts";

@@ -1,9 +1,9 @@
-import type { Column, DataType } from "../../expr/_column.ts";
-import { trimDictionary } from "../../expr/_dictionary.ts";
-import type { AggregateName } from "../../expr/_plan.ts";
-import { takeColumn } from "../../expr/_take.ts";
-import { concatColumns } from "../_concat.ts";
-import { nullColumn } from "../_storage.ts";
+import type { Column, DataType } from "../../column/column.ts";
+import { trimDictionary } from "../../column/dictionary.ts";
+import type { AggregateName } from "../../expr/plan.ts";
+import { takeColumn } from "../../column/take.ts";
+import { concatColumns } from "../../column/concat.ts";
+import { nullColumn } from "../../column/storage.ts";
 import type { Batch } from "../_source.ts";
 import { type Aggregator, aggregatorOf, type State } from "./_aggregators.ts";
 import { groupRows, type Groups } from "./_groups.ts";

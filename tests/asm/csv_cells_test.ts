@@ -1,11 +1,11 @@
 import * as fc from "fast-check";
 import assert from "node:assert/strict";
 import { KEEP_BLANK_ROWS, MISFIT } from "../../asm/csv_codes.ts";
-import { ColumnParser } from "../../dataset/csv/_columns.ts";
-import { Grid } from "../../dataset/csv/_grid.ts";
-import { familyOf } from "../../dataset/csv/_verdict.ts";
-import { getBit } from "../../expr/_bitmap.ts";
-import { entryText } from "../../expr/_dictionary.ts";
+import { ColumnParser } from "../../dataset/formats/csv/_columns.ts";
+import { Grid } from "../../dataset/formats/csv/_grid.ts";
+import { familyOf } from "../../dataset/formats/csv/_verdict.ts";
+import { getBit } from "../../column/bitmap.ts";
+import { entryText } from "../../column/dictionary.ts";
 
 const DAY = 86_400_000;
 

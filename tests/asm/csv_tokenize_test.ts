@@ -1,8 +1,8 @@
 import * as fc from "fast-check";
 import assert from "node:assert/strict";
 import { KEEP_BLANK_ROWS, PAD_ROWS } from "../../asm/csv_codes.ts";
-import { Grid } from "../../dataset/csv/_grid.ts";
-import { loadText, REPORT, TEXT, wordsAt } from "../../dataset/csv/_machine.ts";
+import { Grid } from "../../dataset/formats/csv/_grid.ts";
+import { loadText, REPORT, TEXT, wordsAt } from "../../dataset/formats/csv/_machine.ts";
 
 const encode = (text) => new TextEncoder().encode(text);
 

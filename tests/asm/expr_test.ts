@@ -1,8 +1,8 @@
 // Each kernel, through the smallest expression that reaches it, at every length around a border.
 import assert from "node:assert/strict";
-import { evaluateInto } from "../../expr/_evaluate.ts";
-import { planFormula } from "../../expr/_plan.ts";
-import { compressColumn, countBits, sliceColumn, takeColumn } from "../../expr/_take.ts";
+import { evaluateInto } from "../../expr/evaluate.ts";
+import { planFormula } from "../../expr/plan.ts";
+import { compressColumn, countBits, sliceColumn, takeColumn } from "../../column/take.ts";
 import { expr } from "../../expr/mod.ts";
 import { divmod, Overflow, roundHalfEven, STRICT } from "../expr/_reference.ts";
 import { bigints, cellsOf, columnOf, fieldsOf, LENGTHS, random, run } from "../expr/_support.ts";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import { gunzipSync, gzipSync } from "node:zlib";
-import { endless, scratchDir, serve, watchedStream } from "../contextlib/io/_support.ts";
+import { endless, scratchDir, serve, watchedStream } from "../io/_support.ts";
 import { start, withal } from "./_run.ts";
 
 const FLIGHTS = "delay,origin,day\n75,SFO,2001-01-02\n3,JFK,2001-01-03\n120,,2001-01-04\n";

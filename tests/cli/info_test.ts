@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import * as arrow from "@uwdata/flechette";
 import { Volume, writeVolume } from "../../voxel/mod.ts";
-import { scratchDir } from "../contextlib/io/_support.ts";
+import { scratchDir } from "../io/_support.ts";
 import { withal } from "./_run.ts";
 
 const cellsOf = (out) =>

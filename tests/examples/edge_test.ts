@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import { createHandler } from "../../examples/edge/handler.ts";
 import { turnstile } from "../../examples/edge/turnstile.ts";
-import { endless, serve, utf8, watchedStream } from "../contextlib/io/_support.ts";
+import { endless, serve, utf8, watchedStream } from "../io/_support.ts";
 
 const FLIGHTS = "delay,origin\n75,SFO\n3,JFK\n120,\n";
 const MANY_ROWS = "3,JFK\n".repeat(10_000);

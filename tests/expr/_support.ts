@@ -1,7 +1,7 @@
-import { getBit, setBit } from "../../expr/_bitmap.ts";
-import { dictionaryOf, entryText } from "../../expr/_dictionary.ts";
-import { evaluate } from "../../expr/_evaluate.ts";
-import { planExpression } from "../../expr/_plan.ts";
+import { getBit, setBit } from "../../column/bitmap.ts";
+import { dictionaryOf, entryText } from "../../column/dictionary.ts";
+import { evaluate } from "../../expr/evaluate.ts";
+import { planExpression } from "../../expr/plan.ts";
 
 /** Row counts on both sides of every vector, group and block border. */
 export const LENGTHS = [

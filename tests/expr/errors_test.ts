@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { planAggregate, planExpression, planPredicate } from "../../expr/_plan.ts";
+import { planAggregate, planExpression, planPredicate } from "../../expr/plan.ts";
 import { col, expr, ExprSyntaxError, ExprTypeError } from "../../expr/mod.ts";
 import { bigints, columnOf, fieldsOf, numbers, random, run, texts } from "./_support.ts";
 

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { countRows, evaluate, selectRows } from "../../expr/_evaluate.ts";
-import { planExpression } from "../../expr/_plan.ts";
+import { countRows, evaluate, selectRows } from "../../expr/evaluate.ts";
+import { planExpression } from "../../expr/plan.ts";
 import { expr } from "../../expr/mod.ts";
 import { interpret, Overflow } from "./_reference.ts";
 import { cellsOf, columnOf, fieldsOf, random } from "./_support.ts";

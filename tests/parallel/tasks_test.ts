@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { Pool, tasks } from "../../parallel/mod.ts";
-import { describeTask, loadTask } from "../../parallel/_task.ts";
+import { describeTask, loadTask } from "../../parallel/task_data.ts";
 import { moduleOf, range, reasonOf, spyOnWorkers, TASKS_URL, testBoth, work } from "./_support.ts";
 
 testBoth("tasks() makes plain data", async (pool) => {

@@ -6,15 +6,19 @@ import config from "../../deno.json" with { type: "json" };
 const ROOT = new URL("../../", import.meta.url);
 const ENTRY_POINTS = Object.values(config.exports).map((file) => posix.normalize(file));
 
+const ENGINE = ["expr", "column", "io", "asm", "parallel", "contextlib", "internal"];
 const MAY_IMPORT = {
+  internal: [],
   asm: [],
-  functools: [],
-  parallel: [],
-  contextlib: ["functools"],
-  retry: ["functools"],
-  expr: ["asm"],
-  dataset: ["expr", "asm", "parallel", "contextlib"],
-  voxel: ["expr", "asm", "parallel", "contextlib"],
+  functools: ["internal"],
+  parallel: ["internal"],
+  contextlib: ["functools", "internal"],
+  retry: ["functools", "internal"],
+  io: ["contextlib", "parallel", "internal"],
+  column: ["asm", "internal"],
+  expr: ["column", "asm", "internal"],
+  dataset: ENGINE,
+  voxel: ENGINE,
   cli: [],
 };
 

@@ -5,10 +5,10 @@ import { fileURLToPath } from "node:url";
 import { DuckDBInstance } from "@duckdb/node-api";
 import * as fc from "fast-check";
 import pl from "nodejs-polars";
-import { readArrow, writeArrow } from "../../dataset/arrow/mod.ts";
+import { readArrow, writeArrow } from "../../dataset/formats/arrow/mod.ts";
 import { writeCsv, writeJsonLines } from "../../dataset/mod.ts";
-import { readParquet, scanParquet, writeParquet } from "../../dataset/parquet/mod.ts";
-import { scratchDir } from "../contextlib/io/_support.ts";
+import { readParquet, scanParquet, writeParquet } from "../../dataset/formats/parquet/mod.ts";
+import { scratchDir } from "../io/_support.ts";
 import { tables } from "../dataset/write/_tables.ts";
 
 const db = await (await DuckDBInstance.create(":memory:")).connect();

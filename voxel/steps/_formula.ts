@@ -1,6 +1,6 @@
-import type { Column } from "../../expr/_column.ts";
-import { evaluateInto } from "../../expr/_evaluate.ts";
-import type { Plan } from "../../expr/_plan.ts";
+import type { Column } from "../../column/column.ts";
+import { evaluateInto } from "../../expr/evaluate.ts";
+import type { Plan } from "../../expr/plan.ts";
 import { type Part, PAUSE_VALUES, runAt } from "./_part.ts";
 
 interface FormulaSpec {

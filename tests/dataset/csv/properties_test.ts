@@ -2,8 +2,8 @@ import * as fc from "fast-check";
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { contentsOf, datasetOf, scanOf } from "../../../dataset/_internal.ts";
-import { readTable } from "../../../dataset/csv/_read.ts";
-import { openCsvScan } from "../../../dataset/csv/_scan.ts";
+import { readTable } from "../../../dataset/formats/csv/_read.ts";
+import { openCsvScan } from "../../../dataset/formats/csv/_scan.ts";
 import { CsvError, Dataset, readCsv, toCsvStream } from "../../../dataset/mod.ts";
 import { bytesOf, join, streamOf, valuesOf } from "./_support.ts";
 

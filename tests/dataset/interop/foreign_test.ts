@@ -1,8 +1,8 @@
 // Files that others wrote: vega-datasets' flights, and Arrow types that our writer never makes.
 import assert from "node:assert/strict";
 import * as arrow from "@uwdata/flechette";
-import { readArrow, scanArrow } from "../../../dataset/arrow/mod.ts";
-import { scanParquet } from "../../../dataset/parquet/mod.ts";
+import { readArrow, scanArrow } from "../../../dataset/formats/arrow/mod.ts";
+import { scanParquet } from "../../../dataset/formats/parquet/mod.ts";
 
 const vega = (name) => new URL(`../../../node_modules/vega-datasets/data/${name}`, import.meta.url);
 

@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
 import * as fc from "fast-check";
-import { readArrow, scanArrow, writeArrow } from "../../../dataset/arrow/mod.ts";
+import { readArrow, scanArrow, writeArrow } from "../../../dataset/formats/arrow/mod.ts";
 import { Dataset, scanCsv, toCsvStream } from "../../../dataset/mod.ts";
-import { readParquet, scanParquet, writeParquet } from "../../../dataset/parquet/mod.ts";
+import { readParquet, scanParquet, writeParquet } from "../../../dataset/formats/parquet/mod.ts";
 import { Pool } from "../../../parallel/mod.ts";
-import { cut, recorder, scratchDir, utf8, watchedStream } from "../../contextlib/io/_support.ts";
+import { cut, recorder, scratchDir, utf8, watchedStream } from "../../io/_support.ts";
 import { contents, tables } from "../write/_tables.ts";
 
 const FORMATS = [

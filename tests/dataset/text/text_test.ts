@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
 import * as fc from "fast-check";
-import { lines, readLines, readSentences, sentences } from "../../../dataset/text/mod.ts";
-import { cut, endless, utf8, watchedStream } from "../../contextlib/io/_support.ts";
+import { lines, readLines, readSentences, sentences } from "../../../dataset/formats/text/mod.ts";
+import { cut, endless, utf8, watchedStream } from "../../io/_support.ts";
 
 const all = Array.fromAsync;
 const textsOf = (...parts) => fc.string({ unit: fc.constantFrom(...parts), maxLength: 30 });

@@ -6,7 +6,7 @@ import {
   putInt64,
   putNumber,
   putTimestamp,
-} from "../../../dataset/write/_digits.ts";
+} from "../../../dataset/formats/write/_digits.ts";
 
 const bytes = new Uint8Array(MAX_CELL_BYTES);
 const view = new DataView(bytes.buffer);

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import { scanCsv, toCsvStream, toJsonLinesStream, writeCsv } from "../../../dataset/mod.ts";
-import { endless, watchedStream } from "../../contextlib/io/_support.ts";
+import { endless, watchedStream } from "../../io/_support.ts";
 
 const ROWS = "1,text\n".repeat(10_000);
 const endlessCsv = () => watchedStream(endless("n,s\n", ROWS));

@@ -10,7 +10,7 @@ import {
   writeJsonLines,
 } from "../../../dataset/mod.ts";
 import { Pool } from "../../../parallel/mod.ts";
-import { recorder, scratchDir } from "../../contextlib/io/_support.ts";
+import { recorder, scratchDir } from "../../io/_support.ts";
 import { contents, tables } from "./_tables.ts";
 
 const textOf = async (stream) =>

@@ -1,0 +1,89 @@
+import { bitmapBytes, clearTail, fullBitmap } from "./bitmap.ts";
+import {
+  allocateCodes,
+  allocateLike,
+  type Column,
+  type DataType,
+  type NumberArray,
+} from "./column.ts";
+import { entryCount, joinDictionaries, trimDictionary } from "./dictionary.ts";
+import { allocateIntegers, integerRange, nullColumn } from "./storage.ts";
+import { internEntries } from "../dataset/summary/_groups.ts";
+
+/** The rows of all the parts, which are of this type. A lone part is returned, not copied. */
+export function concatColumns(type: DataType, columns: readonly Column[]): Column {
+  const parts = columns.filter((part) => part.values.length > 0);
+  if (parts.length <= 1) return parts[0] ?? nullColumn(type, 0);
+  const rows = parts.reduce((sum, part) => sum + part.values.length, 0);
+  const validity = concatValidity(parts, rows);
+  const { dictionary } = parts[0]!;
+  if (parts.some((part) => part.dictionary !== dictionary)) {
+    return { type, validity, ...concatTexts(parts.map(trimDictionary), rows) };
+  }
+  const values = allocateWidest(parts.map((part) => part.values), rows);
+  let row = 0;
+  for (const part of parts) {
+    (values as NumberArray).set(part.values as NumberArray, row);
+    row += part.values.length;
+  }
+  return { type, values, validity, dictionary };
+}
+
+function allocateWidest(arrays: readonly Column["values"][], rows: number): Column["values"] {
+  const first = arrays[0]!;
+  if (arrays.every((array) => array.constructor === first.constructor)) {
+    return allocateLike(first, rows);
+  }
+  let [least, greatest] = [0, 0];
+  for (const array of arrays) {
+    const [low, high] = integerRange(array) ?? [-Infinity, Infinity];
+    [least, greatest] = [Math.min(least, low), Math.max(greatest, high)];
+  }
+  return allocateIntegers(rows, least, greatest);
+}
+
+function concatValidity(parts: readonly Column[], rows: number): Uint8Array | undefined {
+  if (!parts.some((part) => part.validity)) return undefined;
+  const joined = new Uint8Array(bitmapBytes(rows));
+  let row = 0;
+  for (const { values, validity = fullBitmap(values.length) } of parts) {
+    const [first, shift] = [row >>> 3, row & 7];
+    for (let i = 0, end = bitmapBytes(values.length); i < end; i++) {
+      joined[first + i]! |= validity[i]! << shift;
+      if (first + i + 1 < joined.length) joined[first + i + 1] = validity[i]! >> (8 - shift);
+    }
+    row += values.length;
+  }
+  return clearTail(joined, rows);
+}
+
+function concatTexts(
+  parts: readonly Column[],
+  rows: number,
+): Pick<Column, "values" | "dictionary"> {
+  const firstEntries = new Map<Column["dictionary"], number>();
+  let entries = 0;
+  for (const { dictionary } of parts) {
+    if (firstEntries.has(dictionary)) continue;
+    firstEntries.set(dictionary, entries);
+    entries += entryCount(dictionary!);
+  }
+  const joined = joinDictionaries([...firstEntries.keys()].map((dictionary) => dictionary!));
+  // Looking for repeats pays only where the parts have shown that texts do repeat.
+  const merged = entries <= Math.max(rows / 2, 256) ? internEntries(joined) : undefined;
+  const dictionary = merged?.dictionary() ?? joined;
+  const values = allocateCodes(rows, entryCount(dictionary));
+  let row = 0;
+  for (const part of parts) {
+    const codes = part.values as NumberArray;
+    const first = firstEntries.get(part.dictionary)!;
+    const target = values.subarray(row, row += codes.length);
+    if (merged) recode(codes, merged.ids.subarray(first), target);
+    else for (let i = 0; i < codes.length; i++) target[i] = codes[i]! + first;
+  }
+  return { values, dictionary };
+}
+
+function recode(codes: NumberArray, replacements: Uint32Array, target: NumberArray): void {
+  for (let i = 0; i < codes.length; i++) target[i] = replacements[codes[i]!]!;
+}

@@ -1,0 +1,97 @@
+// Picks rows out of a column. Texts keep their dictionary; only codes move.
+import { Lane } from "../asm/expr_codes.ts";
+import { bitmapBytes, getBit, sliceBitmap } from "./bitmap.ts";
+import { allocateLike, type Column } from "./column.ts";
+import { BIT, laneOf, Program } from "./program.ts";
+
+/** Rows `start` to `end`. The values are not copied. */
+export function sliceColumn(column: Column, start: number, end: number): Column {
+  const validity = column.validity && sliceBitmap(column.validity, start, end);
+  return { ...column, values: column.values.subarray(start, end), validity };
+}
+
+export function countBits(bitmap: Uint8Array): number {
+  // Each byte is a row here, which makes the blocks eight times as long.
+  const program = new Program(bitmap.length);
+  const bytes = program.load(bitmap);
+  let count = 0;
+  program.run([bytes], (length) => count += program.kernels.countBits(bytes.at, length * 8));
+  return count;
+}
+
+/** The `count` rows that are set in `bitmap`. */
+export function compressColumn(column: Column, bitmap: Uint8Array, count: number): Column {
+  const { values, validity } = column;
+  const [lane, width] = [laneOf(values), values.BYTES_PER_ELEMENT];
+  const out = allocateLike(values, count);
+  const program = new Program(count > 0 ? values.length : 0);
+  const [source, bits] = [program.load(values), program.loadBits(bitmap)];
+  let kept = 0;
+  let filled = 0;
+  const packed = program.compute(width, [source, bits], (at, rows) => {
+    kept = program.kernels.compress(width, source.at, bits.at, at, rows);
+  });
+  const outBits = validity && new Uint8Array(bitmapBytes(count));
+  const valid = validity && program.loadBits(validity);
+  const packedBits = valid && program.compute(BIT, [valid, bits, packed], (at, rows) => {
+    program.machine.bytes[at] = outBits![filled >>> 3] ?? 0;
+    program.kernels.compressBits(valid.at, bits.at, at, filled & 7, rows);
+    const bytes = program.read(packedBits!, Lane.U8, bitmapBytes((filled & 7) + kept));
+    outBits!.set(bytes as Uint8Array, filled >>> 3);
+  });
+  program.run([packed, packedBits], () => {
+    out.set(program.read(packed, lane, kept) as never, filled);
+    filled += kept;
+  });
+  return { ...column, values: out, validity: outBits };
+}
+
+/** The rows at `indexes`, in that order. */
+export function takeColumn(
+  column: Column,
+  indexes: Uint8Array | Uint16Array | Uint32Array,
+): Column {
+  const { values, validity } = column;
+  const out = allocateLike(values, indexes.length);
+  const wide = indexes instanceof Uint32Array ? indexes : new Uint32Array(indexes);
+  const width = values.BYTES_PER_ELEMENT;
+  const take = width === 1
+    ? takeBytes
+    : width === 2
+    ? takeHalves
+    : width === 4
+    ? takeWords
+    : takePairs;
+  take(values, wide, out);
+  return { ...column, values: out, validity: validity && takeBits(validity, wide) };
+}
+
+// One loop for each width: a loop that sees one kind of array runs several times as fast. The reads
+// are scattered over the whole column, so they cannot go through a block of scratch memory.
+type Take = (values: Column["values"], indexes: Uint32Array, out: Column["values"]) => void;
+
+const takeBytes: Take = ({ buffer, byteOffset, length }, indexes, out) => {
+  const [from, to] = [new Uint8Array(buffer, byteOffset, length), new Uint8Array(out.buffer)];
+  for (let i = 0; i < indexes.length; i++) to[i] = from[indexes[i]!]!;
+};
+
+const takeHalves: Take = ({ buffer, byteOffset, length }, indexes, out) => {
+  const [from, to] = [new Uint16Array(buffer, byteOffset, length), new Uint16Array(out.buffer)];
+  for (let i = 0; i < indexes.length; i++) to[i] = from[indexes[i]!]!;
+};
+
+const takeWords: Take = ({ buffer, byteOffset, length }, indexes, out) => {
+  const [from, to] = [new Int32Array(buffer, byteOffset, length), new Int32Array(out.buffer)];
+  for (let i = 0; i < indexes.length; i++) to[i] = from[indexes[i]!]!;
+};
+
+const takePairs: Take = ({ buffer, byteOffset, length }, indexes, out) => {
+  const [from, to] = [new BigInt64Array(buffer, byteOffset, length), new BigInt64Array(out.buffer)];
+  for (let i = 0; i < indexes.length; i++) to[i] = from[indexes[i]!]!;
+};
+
+function takeBits(bitmap: Uint8Array, indexes: Uint32Array): Uint8Array {
+  const out = new Uint8Array(bitmapBytes(indexes.length));
+  for (let i = 0; i < indexes.length; i++) out[i >>> 3]! |= getBit(bitmap, indexes[i]!) << (i & 7);
+  return out;
+}

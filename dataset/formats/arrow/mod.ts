@@ -1,0 +1,109 @@
+/**
+ * Reads and writes Arrow IPC, also known as Feather. Values are read exactly, or refused.
+ *
+ * @example
+ * ```ts
+ * import { Dataset } from "@withal/kit/dataset";
+ * import { readArrow, writeArrow } from "@withal/kit/dataset/arrow";
+ * import assert from "node:assert/strict";
+ *
+ * const path = await Deno.makeTempFile({ suffix: ".arrow" });
+ * await writeArrow(new Dataset({ id: [1n, null] }), path);
+ * assert.deepEqual((await readArrow(path)).column("id"), [1n, null]);
+ * await Deno.remove(path);
+ * ```
+ *
+ * @module
+ */
+import type { Destination } from "../../../io/destination.ts";
+import type { Source } from "../../../io/source.ts";
+import type { JobOptions } from "../../../parallel/job.ts";
+import { scanOf } from "../../_internal.ts";
+import type { Dataset } from "../../dataset.ts";
+import { columnarSource } from "../columnar/_file_scan.ts";
+import type { Scan } from "../../scan.ts";
+import type { UnknownRow } from "../../types.ts";
+import type { WriteResult } from "../write/mod.ts";
+import { describeArrow } from "./_read.ts";
+
+/**
+ * Scans an Arrow IPC file or stream, plain or compressed with LZ4 or Zstandard. Its bytes are held
+ * whole; the columns in use are converted one record batch at a time, on the calling thread.
+ *
+ * @example
+ * ```ts
+ * import { Dataset } from "@withal/kit/dataset";
+ * import { scanArrow, writeArrow } from "@withal/kit/dataset/arrow";
+ * import assert from "node:assert/strict";
+ *
+ * const path = await Deno.makeTempFile();
+ * await writeArrow(new Dataset({ delay: [5, 75] }), path);
+ * assert.equal(await scanArrow(path).filter("delay > 60").count(), 1);
+ * await Deno.remove(path);
+ * ```
+ *
+ * @param source A path, URL, `Uint8Array`, `Blob`, `Response` or `ReadableStream`.
+ * @returns A scan, which opens the source each time it is run and reports progress in rows.
+ */
+export function scanArrow<Row extends object = UnknownRow>(source: Source): Scan<Row> {
+  return scanOf(columnarSource(source, describeArrow));
+}
+
+/**
+ * Reads all of an Arrow file or stream into memory. A column of an unsupported type, or with a value that
+ * our types cannot hold exactly, is an error that names it; {@linkcode scanArrow} can leave it out.
+ *
+ * @example
+ * ```ts
+ * import { Dataset } from "@withal/kit/dataset";
+ * import { readArrow, writeArrow } from "@withal/kit/dataset/arrow";
+ * import assert from "node:assert/strict";
+ *
+ * const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>();
+ * const writing = writeArrow(new Dataset({ city: ["Lima"] }), writable);
+ * assert.deepEqual((await readArrow(readable)).toRows(), [{ city: "Lima" }]);
+ * await writing;
+ * ```
+ *
+ * @param source A path, URL, `Uint8Array`, `Blob`, `Response` or `ReadableStream`.
+ * @param options A signal and a progress callback. Decoding stays on the calling thread.
+ * @returns A dataset that shares no memory with the source.
+ */
+export function readArrow<Row extends object = UnknownRow>(
+  source: Source,
+  options: JobOptions = {},
+): Promise<Dataset<Row>> {
+  return scanArrow<Row>(source).collect(options);
+}
+
+/**
+ * Writes a table as an uncompressed Arrow IPC file, which is built in memory. Numbers are stored as
+ * float64, bigints as int64, and timestamps in microseconds, UTC.
+ *
+ * @example
+ * ```ts
+ * import { Dataset } from "@withal/kit/dataset";
+ * import { writeArrow } from "@withal/kit/dataset/arrow";
+ * import assert from "node:assert/strict";
+ *
+ * const path = await Deno.makeTempFile();
+ * const late = new Dataset({ delay: [5, 75] }).scan().filter("delay > 60");
+ * assert.deepEqual(await writeArrow(late, path), { rows: 1 });
+ * await Deno.remove(path);
+ * ```
+ *
+ * @param table A dataset, or a scan, which is run.
+ * @param destination A path, which is replaced once all is written; or a stream, which is closed at
+ * the end and aborted on failure.
+ * @param options A pool for the scan, a signal and a progress callback.
+ * @returns The number of rows.
+ */
+export async function writeArrow<Row extends object>(
+  table: Dataset<Row> | Scan<Row>,
+  destination: Destination,
+  options: JobOptions = {},
+): Promise<WriteResult> {
+  const { writeColumnar } = await import("../columnar/_write.ts");
+  const { beginArrow } = await import("./_write.ts");
+  return await writeColumnar("Arrow", beginArrow, table, destination, options);
+}

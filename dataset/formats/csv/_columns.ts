@@ -1,0 +1,189 @@
+import {
+  BARE,
+  DEFERRED,
+  ENCLOSED,
+  MISFIT,
+  NEEDS_COMMA,
+  NOT_DMY,
+  NOT_MDY,
+  NOT_YMD,
+  QUOTED,
+} from "../../../asm/csv_codes.ts";
+import { bitmapBytes } from "../../../column/bitmap.ts";
+import { allocateCodes, type Column, type DataType, MS_PER_DAY } from "../../../column/column.ts";
+import { type Evidence, type Family, FITS, NO_EVIDENCE, type Witness } from "./_evidence.ts";
+import type { Grid } from "./_grid.ts";
+import { powersOf, wordsAt, writePowers } from "./_machine.ts";
+
+/** The trait that rules out each order of a date's parts. */
+export const RULED_OUT = { dmy: NOT_DMY, mdy: NOT_MDY, ymd: NOT_YMD } as const;
+
+/** All that decides the values of a column. */
+export interface Format {
+  readonly type: DataType;
+  readonly decimal: "." | ",";
+  readonly order: keyof typeof RULED_OUT;
+}
+
+/** What to do with one column of a chunk. */
+export interface Reading {
+  readonly column: number;
+  readonly format: Format;
+  /** What to try the cells as: the family of the type, or for text, those not ruled out. */
+  readonly families: readonly Family[];
+  /** The traits that need no witness. */
+  readonly known: number;
+}
+
+/** Parses the columns of a grid, one at a time. */
+export class ColumnParser {
+  readonly #grid: Grid;
+  readonly #values: number;
+  readonly #traits: number;
+  readonly #narrow: number;
+  readonly #bitmap: number;
+  readonly #tableBits: number;
+  readonly #table: number;
+  readonly #offsets: number;
+  readonly #texts: number;
+
+  constructor(grid: Grid, textBytes: number) {
+    const { rows } = this.#grid = grid;
+    this.#values = grid.allocate(rows * 8);
+    this.#traits = grid.allocate(rows * 4);
+    this.#narrow = grid.allocate(rows * 4);
+    this.#bitmap = grid.allocate(bitmapBytes(rows));
+    this.#tableBits = 33 - Math.clz32(rows);
+    this.#table = grid.allocate(4 << this.#tableBits);
+    this.#offsets = grid.allocate(rows * 4 + 4);
+    this.#texts = grid.allocate(textBytes);
+  }
+
+  /** Parses a column, and says what its cells show. */
+  examine(reading: Reading): Evidence {
+    const quoting = this.#grid.locate(reading.column);
+    let best = NO_EVIDENCE;
+    for (const family of reading.families) {
+      const found = this.#examineAs(family, reading, quoting);
+      if (!(found.traits & MISFIT)) return found;
+      if (!best.family || found.fits > best.fits) best = found;
+    }
+    return best;
+  }
+
+  /** The values of a column, and what its cells show. If that is against the format, they are junk. */
+  read(reading: Reading): { column: Column; evidence: Evidence } {
+    const { type } = reading.format;
+    if (type === "string") return { evidence: this.examine(reading), column: this.#strings() };
+    const quoting = this.#grid.locate(reading.column);
+    const evidence = this.#examineAs(reading.families[0]!, reading, quoting);
+    if (evidence.traits & DEFERRED) this.#roundDeferred();
+    return { evidence, column: { type, validity: this.#validity(), values: this.#valuesAs(type) } };
+  }
+
+  #examineAs(family: Family, { column, format, known }: Reading, quoting: number): Evidence {
+    const { machine, rows } = this.#grid;
+    const traits = this.#parse(family, format) | quoting;
+    const each = wordsAt(machine, this.#traits, rows);
+    const filled = machine.kernels.packValidity(this.#traits, rows, this.#bitmap);
+    let misfits = 0;
+    if (traits & MISFIT) {
+      for (let row = 0; row < rows; row++) {
+        misfits += +(each[row] === MISFIT);
+      }
+    }
+    const witnesses: Witness[] = [];
+    for (let fresh = traits & ~(known | DEFERRED | QUOTED | ENCLOSED); fresh; fresh &= fresh - 1) {
+      const trait = fresh & -fresh;
+      const hasIt = (cell: number) => (cell & trait) !== 0;
+      const row = trait === BARE ? this.#grid.firstBare() : each.findIndex(hasIt);
+      if (row < 0) continue;
+      const line = this.#grid.lineAt(this.#grid.offsetOf(row, column));
+      witnesses.push({ trait, line, text: this.#grid.text(row) });
+    }
+    const isShown = traits & (FITS | MISFIT);
+    return {
+      family: isShown ? family : undefined,
+      traits,
+      fits: filled - misfits,
+      misfits,
+      witnesses,
+    };
+  }
+
+  #parse(family: Family, { decimal, order }: Format): number {
+    const { machine, cells, rows } = this.#grid;
+    const { kernels } = machine;
+    const [values, traits] = [this.#values, this.#traits];
+    if (family === "boolean") return kernels.parseBooleans(cells, rows, values, traits);
+    if (family === "time") return kernels.parseTimes(cells, rows, RULED_OUT[order], values, traits);
+    const parse = () =>
+      kernels.parseNumbers(cells, rows, decimal.charCodeAt(0), powersOf(machine), values, traits);
+    const found = parse();
+    if (!(found & DEFERRED) || powersOf(machine)) return found;
+    writePowers(machine);
+    return parse();
+  }
+
+  /** The few numbers that lie too near a tie, or outside the kernel's range, go to `Number`. */
+  #roundDeferred(): void {
+    const { machine, rows } = this.#grid;
+    const traits = wordsAt(machine, this.#traits, rows);
+    const values = new Float64Array(machine.bytes.buffer, this.#values, rows);
+    for (let row = 0; row < rows; row++) {
+      if (!(traits[row]! & DEFERRED)) continue;
+      let text = this.#grid.text(row, Infinity).replace("\u2212", "-");
+      if (traits[row]! & NEEDS_COMMA) text = text.replaceAll(".", "").replace(",", ".");
+      values[row] = Number(text.replace(/[^\d.e+-]/gi, ""));
+    }
+  }
+
+  #validity(): Uint8Array | undefined {
+    const { machine, rows } = this.#grid;
+    if (machine.kernels.packValidity(this.#traits, rows, this.#bitmap) === rows) return undefined;
+    return machine.bytes.slice(this.#bitmap, this.#bitmap + bitmapBytes(rows));
+  }
+
+  #valuesAs(type: DataType): Column["values"] {
+    const { machine: { kernels, bytes }, cells, rows } = this.#grid;
+    const values = this.#values;
+    if (type === "boolean") return bytes.slice(values, values + rows);
+    if (type === "bigint") {
+      kernels.parseBigints(cells, rows, values);
+      return new BigInt64Array(bytes.buffer, values, rows).slice();
+    }
+    const unit = type === "date" ? MS_PER_DAY : 1;
+    const bits = type === "timestamp"
+      ? -1
+      : kernels.narrowToInt32(values, rows, unit, this.#narrow);
+    const integers = new Int32Array(bytes.buffer, this.#narrow, rows);
+    if (type === "date" || bits > 15) return integers.slice();
+    if (bits < 0) return new Float64Array(bytes.buffer, values, rows).slice();
+    return bits > 7 ? new Int16Array(integers) : new Int8Array(integers);
+  }
+
+  #strings(): Column {
+    const { machine, cells, rows } = this.#grid;
+    this.#grid.blankMissing();
+    const found = machine.kernels.parseTexts(
+      cells,
+      rows,
+      this.#table,
+      this.#tableBits,
+      this.#values,
+      this.#narrow,
+      this.#traits,
+      this.#offsets,
+      this.#texts,
+    );
+    const entries = Math.abs(found);
+    const values = allocateCodes(rows, entries);
+    values.set(wordsAt(machine, this.#narrow, rows));
+    const offsets = entries
+      ? wordsAt(machine, this.#offsets, entries + 1).slice()
+      : new Uint32Array(2);
+    const bytes = machine.bytes.slice(this.#texts, this.#texts + offsets[entries]!);
+    const dictionary = { bytes, offsets, distinct: found >= 0 };
+    return { type: "string", values, validity: this.#validity(), dictionary };
+  }
+}

@@ -1,0 +1,148 @@
+// The kernels read UTF-8. Windows-1252 shares its line ends and quotes, so it is converted chunk by
+// chunk, and can be recognised anywhere in a file; any other encoding is converted as it is read.
+import type { ByteReader } from "../../../io/source.ts";
+import { show } from "../../_arguments.ts";
+import type { Chunk } from "./_grid.ts";
+import { countLines, type CsvMachine, TEXT } from "./_machine.ts";
+import { lineError } from "./_messages.ts";
+import {
+  BINARY,
+  byteOrderMark,
+  foreignFormat,
+  SIGNATURE_BYTES,
+  unmarkedUtf16,
+} from "./_signatures.ts";
+import { WesternCheck, westernSample, westernToUtf8 } from "./_western.ts";
+import type { CsvOptions } from "./types.ts";
+
+const BLOCK_BYTES = 65_536;
+const WESTERN = "windows-1252";
+const MIX_MEND = "save the whole file in one encoding, or set encoding to the one that it has";
+/** Put where the source had bytes that its encoding forbids, for `toUtf8` to find the line. */
+const INVALID = Uint8Array.of(0xff);
+
+async function* transcode(
+  reader: ByteReader,
+  start: Uint8Array,
+  encoding: string,
+): AsyncGenerator<Uint8Array, void> {
+  const decoder = new TextDecoder(encoding, { fatal: true, ignoreBOM: true });
+  const encoder = new TextEncoder();
+  const buffer = new Uint8Array(BLOCK_BYTES);
+  for (let block = start, isLast = false; !isLast;) {
+    isLast = block.length === 0;
+    let text: string;
+    try {
+      text = decoder.decode(block, { stream: !isLast });
+    } catch {
+      // A fresh decoder may stumble over the first character, which began in the block before.
+      text = new TextDecoder(encoding).decode(block);
+      yield encoder.encode(text.slice(0, Math.max(text.indexOf("\ufffd", 1), 0)));
+      return yield INVALID;
+    }
+    yield encoder.encode(text);
+    block = buffer.subarray(0, await reader.read(buffer));
+  }
+}
+
+/** A source's text, without its byte order mark. */
+export class Decoding {
+  readonly #reader: ByteReader;
+  readonly #onGuess: CsvOptions["onGuess"];
+  /** Undefined while all the bytes have been ASCII. */
+  #encoding: string | undefined;
+  #check: WesternCheck | undefined;
+  #transcoded: AsyncGenerator<Uint8Array, void> | undefined;
+  #pending: Uint8Array = new Uint8Array(0);
+
+  private constructor(reader: ByteReader, onGuess: CsvOptions["onGuess"]) {
+    this.#reader = reader;
+    this.#onGuess = onGuess;
+  }
+
+  static async open(reader: ByteReader, { encoding, onGuess }: CsvOptions): Promise<Decoding> {
+    const decoding = new Decoding(reader, onGuess);
+    const buffer = new Uint8Array(SIGNATURE_BYTES);
+    const start = buffer.subarray(0, await reader.read(buffer));
+    const problem = foreignFormat(start);
+    if (problem) throw lineError(reader.name, 1, problem);
+    const mark = byteOrderMark(start);
+    const given = encoding && new TextDecoder(encoding).encoding;
+    const found = decoding.#encoding = mark?.encoding ?? given ?? unmarkedUtf16(start);
+    if (found && found !== given) {
+      decoding.#report(Boolean(given), mark && "by its byte order mark");
+    }
+    const text = start.subarray(mark?.length);
+    if (!found || found === "utf-8" || found === WESTERN) decoding.#pending = text;
+    else decoding.#transcoded = transcode(reader, text, found);
+    return decoding;
+  }
+
+  /** Fills `into`, unless the text ends. Pass whole lines of it to `toUtf8`. */
+  async read(into: Uint8Array): Promise<number> {
+    for (let filled = 0;;) {
+      const part = this.#pending.subarray(0, into.length - filled);
+      into.set(part, filled);
+      this.#pending = this.#pending.subarray(part.length);
+      if ((filled += part.length) === into.length) return filled;
+      if (!this.#transcoded) return filled + await this.#reader.read(into.subarray(filled));
+      const { value } = await this.#transcoded.next();
+      if (!value) return filled;
+      this.#pending = value;
+    }
+  }
+
+  /** The lines, which `machine` has loaded, in valid UTF-8: the same array if they already are. */
+  toUtf8(machine: CsvMachine, { bytes, line }: Chunk): Uint8Array {
+    const { length } = bytes;
+    const ascii = machine.kernels.firstNonAscii(TEXT, length);
+    if (ascii === length) return bytes;
+    const refuse = (at: number, problem: string) =>
+      lineError(this.#reader.name, line + countLines(bytes, 0, at), problem);
+    const refuseMix = (at: number, encoding: string) =>
+      refuse(at, `the bytes here are not ${encoding}; ${MIX_MEND}`);
+    const valid = ascii + machine.kernels.firstInvalidUtf8(TEXT + ascii, length - ascii);
+    if (this.#encoding !== WESTERN) {
+      if (valid === length) {
+        this.finish();
+        return bytes;
+      }
+      if (this.#encoding) throw refuseMix(valid, this.#encoding);
+      if (bytes.includes(0)) throw refuse(bytes.indexOf(0), BINARY);
+      this.#check = new WesternCheck();
+    }
+    const objection = this.#check?.firstObjection(bytes);
+    if (objection?.isUtf8) {
+      throw this.#encoding ? refuseMix(objection.at, WESTERN) : refuseMix(valid, "utf-8");
+    }
+    if (objection) {
+      const problem = "the file is not UTF-8, and as Windows-1252 it would read " +
+        `${
+          show(westernSample(bytes, objection.at))
+        }; set encoding to the one that it has, such as ` +
+        "windows-1250, windows-1251, windows-1254, gbk, shift_jis or euc-kr";
+      throw refuse(objection.at, problem);
+    }
+    if (!this.#encoding) {
+      this.#encoding = WESTERN;
+      const sample = `${show(westernSample(bytes, ascii))} at line ${
+        line + countLines(bytes, 0, ascii)
+      }`;
+      this.#report(true, `as in ${sample}; set encoding if that is garbled`);
+    }
+    return westernToUtf8(bytes);
+  }
+
+  /** Settles on UTF-8 if nothing has spoken against it. */
+  finish(): void {
+    if (this.#encoding) return;
+    this.#encoding = "utf-8";
+    this.#report(false);
+  }
+
+  #report(warning: boolean, reason?: string): void {
+    const value = this.#encoding!;
+    const message = `The encoding is ${value}${reason ? `, ${reason}` : ""}`;
+    this.#onGuess?.({ option: "encoding", value, warning, message });
+  }
+}

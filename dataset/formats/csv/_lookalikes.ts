@@ -1,0 +1,39 @@
+import { MISFIT, QUOTED } from "../../../asm/csv_codes.ts";
+import { QUOTE } from "../write/_texts.ts";
+import { CHUNK_BYTES } from "./_buffers.ts";
+import { FAMILIES, FITS } from "./_evidence.ts";
+import { loadText, REPORT, TEXT } from "./_machine.ts";
+import { parseChunk } from "./_parse.ts";
+
+/**
+ * Of these text columns, those that the reader would take for numbers or dates in the first rows
+ * that `writeCsv` has made. Quotes do not mark "1,5" as text, since its comma needs them anyway.
+ */
+export function lookalikes(
+  rows: Uint8Array,
+  separator: string,
+  width: number,
+  columns: readonly number[],
+): number[] {
+  const delimiter = separator.charCodeAt(0);
+  const start = rows.subarray(0, CHUNK_BYTES);
+  const length = loadText(start).kernels.findRecords(TEXT, start.length, delimiter, QUOTE, REPORT);
+  const format = { type: "string", decimal: ".", order: "dmy" } as const;
+  const { evidence } = parseChunk({ bytes: start.subarray(0, length), line: 1 }, {
+    dialect: {
+      delimiter,
+      quote: QUOTE,
+      width,
+      required: width,
+      rules: 0,
+      trim: false,
+      nullValues: [],
+      hasBareNa: false,
+    },
+    readings: columns.map((column) => ({ column, format, families: FAMILIES, known: -1 })),
+  });
+  return columns.filter((_, i) => {
+    const traits = evidence[i]?.traits ?? 0;
+    return traits & FITS && !(traits & (MISFIT | QUOTED));
+  });
+}
