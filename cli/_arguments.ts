@@ -1,3 +1,4 @@
+import { parseArgs } from "node:util";
 import { UsageError } from "./_errors.ts";
 
 /** One `--flag`. */
@@ -30,16 +31,13 @@ export const HELP_FLAG = {
   help: { short: "h", help: "show this help" },
 } as const satisfies Flags;
 
-/** The long name of the flag that an argument spells, or undefined for a positional argument. */
-function flagName(spelling: string, flags: Flags): string | undefined {
-  // Expressions such as "-v * 2" and "-delay > 5" start with a dash too.
-  if (!/^(--[a-z][\w-]*|-[a-z])$/i.test(spelling)) return undefined;
-  const names = Object.keys(flags);
-  const name = names.find((name) => [`--${name}`, `-${flags[name]!.short}`].includes(spelling));
-  if (name) return name;
+/** An expression such as "-v * 2" or "-delay > 5" starts with a dash too, and is no flag. */
+const FLAG_OR_TERMINATOR = /^(--[a-z][\w-]*(=.*)?|-[a-z]|--)$/is;
+
+function unknownFlag(spelling: string, flags: Flags): UsageError {
   const stem = spelling.replace(/^-+/, "").slice(0, 3).toLowerCase();
-  const near = spelling.length > 2 && names.find((name) => name.startsWith(stem));
-  throw new UsageError(
+  const near = spelling.length > 2 && Object.keys(flags).find((name) => name.startsWith(stem));
+  return new UsageError(
     `Cannot use ${spelling}: there is no such flag; ` +
       (near
         ? `did you mean --${near}?`
@@ -52,33 +50,40 @@ export function parseArguments<F extends Flags>(
   args: readonly string[],
   flags: F,
 ): { positionals: string[]; flags: FlagValues<F> } {
+  const { tokens } = parseArgs({
+    // Blanked, or parseArgs would read "-delay" as five flags. Each token has its argument's index.
+    args: args.map((argument) => FLAG_OR_TERMINATOR.test(argument) ? argument : ""),
+    options: Object.fromEntries(
+      Object.entries(flags).map(([name, { value, short }]) => [
+        name,
+        { type: value ? "string" : "boolean", ...short && { short } } as const,
+      ]),
+    ),
+    strict: false,
+    tokens: true,
+  });
   const positionals: string[] = [];
   const values: Record<string, string | string[] | true> = Object.create(null);
-  const rest = [...args];
-  for (let argument; (argument = rest.shift()) !== undefined && argument !== "--";) {
-    const [, spelling = argument, attached] = /^(--[\w-]+)=(.*)$/s.exec(argument) ?? [];
-    const name = flagName(spelling, flags);
-    if (name === undefined) {
-      positionals.push(argument);
-      continue;
-    }
+  for (const token of tokens) {
+    if (token.kind === "positional") positionals.push(args[token.index]!);
+    if (token.kind !== "option") continue;
+    const { name, rawName, index, inlineValue } = token;
+    if (!Object.hasOwn(flags, name)) throw unknownFlag(rawName, flags);
     const flag = flags[name]!;
     if (!flag.value) {
-      if (attached !== undefined) throw new UsageError(`Cannot use ${argument}: it takes no value`);
+      if (inlineValue) throw new UsageError(`Cannot use ${args[index]}: it takes no value`);
       values[name] = true;
       continue;
     }
-    const value = attached ?? (/^--[a-z]/.test(rest[0] ?? "") ? undefined : rest.shift());
-    if (value === undefined) {
-      throw new UsageError(
-        `Cannot use ${spelling}: it has no value; write --${name} ${flag.value}`,
-      );
+    const value = inlineValue ? token.value : args[index + 1];
+    if (value === undefined || !inlineValue && /^--[a-z]/.test(value)) {
+      throw new UsageError(`Cannot use ${rawName}: it has no value; write --${name} ${flag.value}`);
     }
     if (flag.repeat) ((values[name] ??= []) as string[]).push(value);
     else if (name in values) throw new UsageError(`Cannot use --${name} twice; give it once`);
     else values[name] = value;
   }
-  return { positionals: [...positionals, ...rest], flags: values as FlagValues<F> };
+  return { positionals, flags: values as FlagValues<F> };
 }
 
 /** The lines of a help text that list the flags. */

@@ -23,7 +23,7 @@ Deno.test("an expression may start with a dash, and anything may follow --", () 
   assert.deepEqual(parse("-", "-a > 5", "--", "--count"), [["-", "-a > 5", "--count"], {}]);
 });
 
-Deno.test("a mistaken flag is a usage error that says the mend", () => {
+Deno.test("a mistaken flag is a usage error that says the fix", () => {
   const refuses = (args, message) =>
     assert.throws(() => parse(...args), { name: "UsageError", message });
   refuses(["--cout"], /did you mean --count/);
@@ -39,4 +39,11 @@ Deno.test("--workers takes a whole number in range", () => {
   for (const text of ["", "-1", "1.5", "two", "0x2", "1e9"]) {
     assert.throws(() => parseWorkers(text), /whole number from 0 up to 256/);
   }
+});
+
+Deno.test("a word with one dash is never a group of flags, and may be a value", () => {
+  assert.deepEqual(parse("-rho", "a", "--type", "-delay", "--type=", "-o", "-5"), [
+    ["-rho", "a"],
+    { type: ["-delay", ""], output: "-5" },
+  ]);
 });
