@@ -1,5 +1,7 @@
+import type { Fix } from "../../../internal/fix.ts";
+
 /**
- * A file is no CSV, or not the CSV that the options describe. The message names the mend.
+ * A file is not CSV, or not the CSV that the options describe. The message says how to fix that.
  *
  * @example
  * ```ts
@@ -18,16 +20,24 @@ export class CsvError extends SyntaxError {
   readonly line: number;
   /** The name of the column, when one cell is at fault. */
   readonly column: string | undefined;
+  /** The options that the message suggests, in its order. Empty if no option would help. */
+  readonly fixes: readonly Fix[];
 
   /**
    * Makes the error.
    *
-   * @param message The cause and the mend.
+   * @param message The cause and the fix.
    * @param place The line, and perhaps the column.
+   * @param fixes The options that the message suggests.
    */
-  constructor(message: string, place: { readonly line: number; readonly column?: string }) {
+  constructor(
+    message: string,
+    place: { readonly line: number; readonly column?: string },
+    fixes: readonly Fix[] = [],
+  ) {
     super(message);
     this.line = place.line;
     this.column = place.column;
+    this.fixes = fixes;
   }
 }

@@ -7,6 +7,7 @@ import type { UnknownRow } from "../../types.ts";
 import { checkCsvOptions } from "./_options.ts";
 import type { CsvOptions } from "./types.ts";
 
+export type { Fix } from "../../../internal/fix.ts";
 export { CsvError } from "./error.ts";
 export type { CsvGuess, CsvOptions } from "./types.ts";
 
