@@ -41,7 +41,7 @@ export interface Dictionary {
  * | bigint    | `BigInt64Array`                                                         |
  * | boolean   | `Uint8Array` of 0 and 1                                                 |
  * | date      | `Int32Array` of days since 1970                                         |
- * | timestamp | `Float64Array` of milliseconds since 1970; a fraction holds microseconds |
+ * | timestamp | `BigInt64Array` of microseconds since 1970, within the range of a `Date`  |
  * | string    | a `CodeArray` of indexes into `dictionary`                              |
  *
  * Under a null the value is arbitrary, but a code is still a valid index.

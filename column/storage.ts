@@ -25,7 +25,7 @@ export function allocateIntegers(length: number, least: number, greatest: number
 
 /** A column of `rows` nulls. */
 export function nullColumn(type: DataType, rows: number): Column {
-  const Storage = { bigint: BigInt64Array, date: Int32Array, timestamp: Float64Array };
+  const Storage = { bigint: BigInt64Array, date: Int32Array, timestamp: BigInt64Array };
   return {
     type,
     values: new (Storage[type as keyof typeof Storage] ?? Uint8Array)(rows),

@@ -2,6 +2,7 @@
 import { clearBit, fullBitmap } from "../column/bitmap.ts";
 import { allocateCodes, type Column, type DataType, MS_PER_DAY } from "../column/column.ts";
 import { dictionaryOf } from "../column/dictionary.ts";
+import { msToMicros } from "../column/time.ts";
 import { checkOptions, entriesOf, isRecord, show } from "./_arguments.ts";
 import { allocateIntegers, integerRange, nullColumn } from "../column/storage.ts";
 import { Table } from "./_table.ts";
@@ -169,13 +170,13 @@ function storeBigints(cells: Cells<bigint>, refuse: Refuse): BigInt64Array {
 }
 
 function storeTimes(cells: Cells<Date>, type: DataType, refuse: Refuse): Column["values"] {
-  const values = new (type === "date" ? Int32Array : Float64Array)(cells.length);
+  const values = new (type === "date" ? Int32Array : BigInt64Array)(cells.length);
   const unit = type === "date" ? MS_PER_DAY : 1;
   for (let row = 0; row < cells.length; row++) {
     const time = cells[row]?.getTime() ?? 0;
     if (Number.isNaN(time)) refuse(row, "an invalid one; use null for a missing time", RangeError);
     if (time % unit !== 0) refuse(row, 'not at midnight UTC; use the type "timestamp"', RangeError);
-    values[row] = time / unit;
+    values[row] = type === "date" ? time / unit : msToMicros(time);
   }
   return values;
 }

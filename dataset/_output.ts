@@ -2,7 +2,7 @@
 import { getBit } from "../column/bitmap.ts";
 import { type CodeArray, type Column, MS_PER_DAY, type Value } from "../column/column.ts";
 import { entryCount, entryText, entryTexts, trimDictionary } from "../column/dictionary.ts";
-import { formatDate, formatTimestamp } from "../column/time.ts";
+import { formatDate, formatTimestamp, microsToMs } from "../column/time.ts";
 import type { Table } from "./_table.ts";
 
 export function valuesOf(column: Column): Value[] {
@@ -13,11 +13,10 @@ export function valuesOf(column: Column): Value[] {
     for (let row = 0; row < rows; row++) cells[row] = values[row]!;
   } else if (type === "boolean") {
     for (let row = 0; row < rows; row++) cells[row] = values[row] === 1;
-  } else if (type !== "string") {
-    const unit = type === "date" ? MS_PER_DAY : 1;
-    for (let row = 0; row < rows; row++) {
-      cells[row] = new Date(Math.floor((values[row] as number) * unit));
-    }
+  } else if (type === "date") {
+    for (let row = 0; row < rows; row++) cells[row] = new Date(values[row] as number * MS_PER_DAY);
+  } else if (type === "timestamp") {
+    for (let row = 0; row < rows; row++) cells[row] = new Date(microsToMs(values[row] as bigint));
   }
   if (validity) {
     for (let row = 0; row < rows; row++) {
@@ -44,7 +43,7 @@ export function textsOf(column: Column): (string | null)[] {
   const { type } = column;
   const format = type === "date" ? formatDate : type === "timestamp" ? formatTimestamp : undefined;
   return valuesOf(format ? { ...column, type: "number" } : column)
-    .map((value) => value === null ? null : (format ?? String)(value as number));
+    .map((value) => value === null ? null : (format ?? String)(value as never));
 }
 
 export function rowsOf(table: Table): Record<string, Value>[] {

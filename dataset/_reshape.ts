@@ -1,5 +1,6 @@
 // The verbs that change which columns a table has, or stack tables.
-import { type Column, type DataType, type Field, MS_PER_DAY } from "../column/column.ts";
+import type { Column, DataType, Field } from "../column/column.ts";
+import { daysToMicros } from "../column/time.ts";
 import { countBits } from "../column/take.ts";
 import {
   checkNames,
@@ -101,6 +102,5 @@ function commonType(name: string, parts: readonly Column[]): DataType {
 function convert(column: Column, type: DataType): Column {
   if (column.type === type) return column;
   if (column.type !== "date" || type !== "timestamp") return nullColumn(type, column.values.length);
-  const values = new Float64Array(column.values as Int32Array).map((days) => days * MS_PER_DAY);
-  return { type, values, validity: column.validity };
+  return { type, values: daysToMicros(column.values as Int32Array), validity: column.validity };
 }

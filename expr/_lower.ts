@@ -1,6 +1,6 @@
 // Turns a plan into a program for the columns at hand, and works out which rows are null.
 import { Lane, Logic, TimePart } from "../asm/expr_codes.ts";
-import { type Column, MS_PER_DAY } from "../column/column.ts";
+import type { Column } from "../column/column.ts";
 import { dictionaryOf, trimDictionary } from "../column/dictionary.ts";
 import type { Plan, Step } from "./plan.ts";
 import type { Register } from "../column/program.ts";
@@ -60,7 +60,10 @@ function literal({ program }: Vectors, { type, value }: Step): Lowered {
   const valid = value === null ? program.allBits(false) : undefined;
   if (type === "boolean") return { bits: program.allBits(value === true), valid };
   if (type !== "string") {
-    return { numbers: constant(value as number ?? (type === "bigint" ? 0n : 0)), valid };
+    return {
+      numbers: constant(value as number ?? (type === "bigint" || type === "timestamp" ? 0n : 0)),
+      valid,
+    };
   }
   const dictionary = dictionaryOf([value as string ?? ""], true);
   return { texts: { codes: constant(0), dictionary }, valid };
@@ -93,7 +96,7 @@ function onNumbers(vectors: Vectors, step: Step, a: Vector, b: Vector, valid?: R
   const { program } = vectors;
   if (op === "in") return { bits: vectors.isIn(a, step.values as number[]), valid };
   if (type === "boolean") return { bits: vectors.compare(op as "==", a, b), valid };
-  if (type === "bigint") {
+  if (type === "bigint" || type === "timestamp" && op !== "convert") {
     // An integer has no NaN or infinity to give for a division by zero.
     if (op === "//" || op === "%") {
       valid = both(vectors, valid, vectors.compare("!=", b, constant(0n)));
@@ -102,16 +105,15 @@ function onNumbers(vectors: Vectors, step: Step, a: Vector, b: Vector, valid?: R
   }
   if (op === "order") return { numbers: vectors.order(a, b), valid };
   if (op === "convert") {
-    const float = vectors.toFloat(a);
-    return {
-      numbers: type === "number" ? float : vectors.binary("*", float, constant(MS_PER_DAY)),
-      valid,
-    };
+    if (type === "number") return { numbers: vectors.toFloat(a), valid };
+    const days = vectors.in(Lane.I32, a);
+    const fill = (out: number, rows: number) => program.kernels.midnights(days.at, out, rows);
+    return { numbers: vector(Lane.I64, program.compute(8, [days], fill)), valid };
   }
   if (op in TIME_PARTS) {
-    const [part, ms] = [TIME_PARTS[op as "year"], vectors.in(Lane.F64, a)];
-    const fill = (out: number, rows: number) => program.kernels.timePart(part, ms.at, out, rows);
-    return { numbers: vector(Lane.I32, program.compute(4, [ms], fill)), valid };
+    const [part, at] = [TIME_PARTS[op as "year"], vectors.in(Lane.I64, a)];
+    const fill = (out: number, rows: number) => program.kernels.timePart(part, at.at, out, rows);
+    return { numbers: vector(Lane.I32, program.compute(4, [at], fill)), valid };
   }
   return {
     numbers: b ? vectors.binary(op as "+", a, b) : vectors.unary(op as MathFunction, a),

@@ -1,9 +1,9 @@
 // The typed tree, and the conversions that bring operands to one type.
-import { type DataType, type Field, MS_PER_DAY, type Value } from "../column/column.ts";
-import { parseIsoTime } from "../column/time.ts";
+import type { DataType, Field, Value } from "../column/column.ts";
+import { MICROS_PER_DAY, msToMicros, parseIsoTime } from "../column/time.ts";
 import { type CallNode, quote, typeError } from "./_tree.ts";
 
-/** A date is held as days since 1970, and a timestamp as milliseconds. */
+/** A date is held as days since 1970, and a timestamp as microseconds. */
 export type Constant = number | bigint | boolean | string | null;
 
 export type Arithmetic = "+" | "-" | "*" | "/" | "//" | "%" | "**" | "least" | "greatest";
@@ -47,7 +47,7 @@ export function literal(type: Term["type"], value: Constant): Term {
 }
 
 export function literalOf(value: Value): Term {
-  if (value instanceof Date) return literal("timestamp", value.getTime());
+  if (value instanceof Date) return literal("timestamp", msToMicros(value.getTime()));
   return literal(value === null ? "null" : typeof value as DataType, value);
 }
 
@@ -79,8 +79,8 @@ export function convert(from: Term, type: DataType): Term {
   if (!isLiteral(from)) return term("convert", type, from);
   const value = from.value as number;
   if (from.value === null) return literal(type, null);
-  if (type === "timestamp") return literal(type, value * MS_PER_DAY);
-  if (type === "date") return literal(type, value / MS_PER_DAY + 0);
+  if (type === "timestamp") return literal(type, BigInt(value) * MICROS_PER_DAY);
+  if (type === "date") return literal(type, Number(BigInt(value) / MICROS_PER_DAY));
   return literal(type, type === "bigint" ? BigInt(value) : Number(value));
 }
 
@@ -90,7 +90,7 @@ export function isTemporal({ type }: Term): boolean {
 
 function readTime(site: Site, text: string): Term {
   const time = parseIsoTime(text);
-  if (time) return convert(literal("timestamp", time.ms), time.hasTime ? "timestamp" : "date");
+  if (time) return convert(literal("timestamp", time.micros), time.hasTime ? "timestamp" : "date");
   const mend = "write ISO 8601, as in '2024-03-31' or '2024-03-31T14:30:00Z'";
   return refuse(site, `${quote(text)} is not a date`, mend, []);
 }
@@ -99,9 +99,12 @@ function readTime(site: Site, text: string): Term {
  * The type that two kinds of operand meet in. Literals give way to an exact column: a whole number
  * beside a bigint is a bigint, and a midnight beside a date is a date.
  */
-function meet(terms: readonly Term[], exact: DataType, loose: DataType, unit: number): DataType {
-  const fits = (each: Term) =>
-    isLiteral(each) && (each.value === null || Number.isSafeInteger(each.value as number / unit));
+function meet(terms: readonly Term[], exact: DataType, loose: DataType): DataType {
+  const fits = ({ op, value }: Term) =>
+    op === "literal" &&
+    (typeof value === "bigint"
+      ? value % MICROS_PER_DAY === 0n
+      : value === null || Number.isSafeInteger(value));
   return terms.every((each) => each.type !== loose || fits(each)) ? exact : loose;
 }
 
@@ -116,8 +119,8 @@ export function unify(site: Site, given: readonly Term[], fallback: DataType = "
     if (!types.has(from) || !types.has(into)) return;
     types.delete(type() === from ? into : from);
   };
-  merge("date", "timestamp", () => meet(terms, "date", "timestamp", MS_PER_DAY));
-  merge("bigint", "number", () => meet(terms, "bigint", "number", 1));
+  merge("date", "timestamp", () => meet(terms, "date", "timestamp"));
+  merge("bigint", "number", () => meet(terms, "bigint", "number"));
   if (site.noun === "volume") merge("boolean", "number", () => "number");
   const [type = fallback, other] = types as Set<DataType>;
   if (other === undefined) return terms.map((each) => convert(each, type));

@@ -57,7 +57,7 @@ export function evaluate(plan: Plan, columns: readonly Column[], rows: number): 
   const dictionary = result.texts?.dictionary;
   const out = dictionary
     ? allocateCodes(rows, entryCount(dictionary))
-    : new ARRAYS[type === "date" ? Lane.I32 : type === "timestamp" ? Lane.F64 : values.lane](rows);
+    : new ARRAYS[type === "date" ? Lane.I32 : values.lane](rows);
   const bitmap = result.valid && new Uint8Array(bitmapBytes(rows));
   const filled = drain(vectors, { values, out, bits: result.valid, bitmap });
   const validity = bitmap && filled < rows ? clearTail(bitmap, rows) : undefined;

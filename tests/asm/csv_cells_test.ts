@@ -113,16 +113,17 @@ Deno.test("what only looks like a number or a date is a misfit", () => {
 });
 
 Deno.test("dates and times agree with Date", async () => {
+  const micros = (ms) => BigInt(Number(ms)) * 1000n;
   const range = { min: new Date("1000-01-01"), max: new Date("9999-12-30"), noInvalidDate: true };
   const dates = await fc.sample(fc.date(range), { seed: 5, numRuns: 3000 });
   const any = await fc.sample(fc.date({ noInvalidDate: true }), { seed: 6, numRuns: 3000 });
   assert.deepEqual(
     parse(any.map((date) => date.toISOString()), "timestamp").values,
-    any.map(Number),
+    any.map(micros),
   );
   const shifted = dates.map((date) => date.toISOString().replace("Z", "-05:30"));
-  assert.deepEqual(parse(shifted, "timestamp").values, shifted.map(Date.parse));
-  const seconds = dates.map((date) => Math.floor(date / 1000) * 1000);
+  assert.deepEqual(parse(shifted, "timestamp").values, shifted.map(Date.parse).map(micros));
+  const seconds = dates.map((date) => micros(Math.floor(date / 1000) * 1000));
   assert.deepEqual(parse(dates.map((date) => date.toUTCString()), "timestamp").values, seconds);
   for (const [locale, order] of [["en-US", "mdy"], ["en-GB", "dmy"], ["de-DE", "dmy"]]) {
     const clock = { hour: "numeric", minute: "numeric", second: "numeric" };

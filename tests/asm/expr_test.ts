@@ -157,7 +157,9 @@ Deno.test("texts are looked up, measured and searched for every width of code", 
 Deno.test("parts of a time match Date over its whole range", () => {
   const next = random(9);
   const times = Array.from({ length: LONGEST }, () => Math.round((next() * 2 - 1) ** 5 * 8.64e15));
-  const columns = { t: columnOf("timestamp", Float64Array, times) };
+  const columns = {
+    t: columnOf("timestamp", BigInt64Array, times.map((ms) => BigInt(ms) * 1000n)),
+  };
   for (const part of ["year", "month", "day", "hour"]) {
     checkLengths(`${part}(t)`, columns, STRICT[part]);
   }

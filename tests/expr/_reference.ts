@@ -1,5 +1,5 @@
 // The language's meaning, one row at a time, sharing no code with the evaluator.
-const DAY = 86_400_000;
+const DAY = 86_400_000_000n;
 
 export class Overflow extends Error {}
 
@@ -40,9 +40,9 @@ function less(a, b) {
 }
 
 const equal = (a, b) => a == b;
-const date = (ms) => new Date(Math.floor(ms));
+const date = (micros) => new Date(Number(divmod(micros, 1000n)[0]));
 
-/** These give null if any operand is null. Dates come as milliseconds. */
+/** These give null if any operand is null. Dates come as microseconds. */
 export const STRICT = {
   "+": (a, b) => exact(a + b),
   "-": (a, b) => exact(b === undefined ? -a : a - b),
@@ -73,10 +73,10 @@ export const STRICT = {
   lower: (a) => a.toLowerCase(),
   upper: (a) => a.toUpperCase(),
   length: (a) => [...a].length,
-  year: (ms) => date(ms).getUTCFullYear(),
-  month: (ms) => date(ms).getUTCMonth() + 1,
-  day: (ms) => date(ms).getUTCDate(),
-  hour: (ms) => date(ms).getUTCHours(),
+  year: (t) => date(t).getUTCFullYear(),
+  month: (t) => date(t).getUTCMonth() + 1,
+  day: (t) => date(t).getUTCDate(),
+  hour: (t) => date(t).getUTCHours(),
 };
 
 const or = (...all) => all.includes(true) ? true : all.includes(null) ? null : false;
@@ -95,7 +95,7 @@ export function interpret(tree, row) {
   if ("value" in tree) return tree.value;
   if ("column" in tree) {
     const cell = row[tree.column];
-    return tree.type === "date" && cell !== null ? cell * DAY : cell;
+    return tree.type === "date" && cell !== null ? BigInt(cell) * DAY : cell;
   }
   const [name, ...operands] = tree;
   const values = operands.map((operand) => interpret(operand, row));

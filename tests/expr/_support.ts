@@ -21,7 +21,7 @@ export function random(seed) {
   return next;
 }
 
-/** Dates are days and timestamps milliseconds. A null gets `filler`, which must never show. */
+/** Dates are days and timestamps microseconds. A null gets `filler`, which must never show. */
 export function columnOf(type, Storage, cells, filler = cells.find((cell) => cell !== null)) {
   let validity;
   if (cells.includes(null)) {
@@ -29,7 +29,7 @@ export function columnOf(type, Storage, cells, filler = cells.find((cell) => cel
     cells.forEach((cell, row) => cell !== null && setBit(validity, row));
   }
   const filled = cells.map((cell) =>
-    cell ?? filler ?? (type === "bigint" ? 0n : type === "string" ? "" : 0)
+    cell ?? filler ?? (Storage === BigInt64Array ? 0n : type === "string" ? "" : 0)
   );
   if (type !== "string") return { type, values: Storage.from(filled), validity };
   const codes = new Map();

@@ -80,7 +80,7 @@ Deno.test("ISO times are read and written to the microsecond", () => {
       "2001-01-01T00:00:00.000001Z",
     ]
   ) {
-    assert.equal(formatTimestamp(parseIsoTime(text).ms), text);
+    assert.equal(formatTimestamp(parseIsoTime(text).micros), text);
   }
   assert.equal(formatDate(-719162), "0001-01-01");
   for (const text of ["2023-02-29", "2024-13-01", "2024-01-01T25:00", "1/2/2024", "2024", ""]) {

@@ -5,7 +5,7 @@ import { expr } from "../../expr/mod.ts";
 import { interpret, Overflow } from "./_reference.ts";
 import { cellsOf, columnOf, fieldsOf, random } from "./_support.ts";
 
-const DAY = 86_400_000;
+const DAY = 86_400_000_000n;
 const FLOATS = [0, -0, 1, -1, 0.1, 0.5, 1.5, 2.5, -2.5, 3, -7, 127, 255.5, 1e15, 2 ** 31, 2 ** 53];
 const EXTREMES = [NaN, Infinity, -Infinity, 5e-324, Number.MAX_VALUE, 2 ** 63, -(2 ** 63)];
 const WORDS = [
@@ -42,15 +42,15 @@ const SAMPLES = [
   ["string", Uint16Array, WORDS.slice(0, 6)],
   ["string", Uint32Array, WORDS],
   ["date", Int32Array, [0, -1, 59, 11016, 19782, -719162, 2932896]],
-  ["timestamp", Float64Array, [
-    0,
-    -1,
-    -0.5,
-    DAY - 1,
-    59 * DAY,
-    19782 * DAY + 3_600_000,
-    1e12 + 0.25,
+  ["timestamp", BigInt64Array, [
+    0n,
+    -1n,
+    -500n,
+    DAY - 1n,
+    59n * DAY,
+    19782n * DAY + 3_600_000_000n,
   ]],
+  ["timestamp", BigInt64Array, [-719162n * DAY + 1n, 2932897n * DAY - 1n, 2932897n * DAY - 2n]],
 ];
 
 const LITERALS = {
@@ -58,7 +58,7 @@ const LITERALS = {
   bigint: [0n, 2n, -3n, 2n ** 53n + 1n],
   boolean: [true, false],
   string: WORDS,
-  time: [0, 59 * DAY, 19782 * DAY, 19782 * DAY + 3_600_000, -DAY],
+  time: [0n, 59n * DAY, 19782n * DAY, 19782n * DAY + 3_600_000_000n, -DAY],
 };
 
 const COMPARISONS = ["<", "<=", ">", ">=", "==", "!="];
@@ -141,7 +141,8 @@ function treeOf(next, fields, kind, depth) {
 function toExpr(tree) {
   if ("column" in tree) return expr(tree.column);
   if ("value" in tree) {
-    return expr`${tree.kind === "time" && tree.value !== null ? new Date(tree.value) : tree.value}`;
+    const isTime = tree.kind === "time" && tree.value !== null;
+    return expr`${isTime ? new Date(Number(tree.value / 1000n)) : tree.value}`;
   }
   const [name, ...trees] = tree;
   const operands = trees.map(toExpr);
@@ -166,9 +167,8 @@ function checkTree(tree, { columns, rows, fields }) {
     if (error instanceof Overflow) return 0;
     throw error;
   }
-  const unit = plan.type === "date" ? DAY : 1;
   const actual = cellsOf(evaluate(...operands)).map((cell) =>
-    unit > 1 && cell !== null ? cell * unit : cell
+    plan.type === "date" && cell !== null ? BigInt(cell) * DAY : cell
   );
   const row = actual.findIndex((cell, i) => !Object.is(cell, expected[i]));
   if (row >= 0) {

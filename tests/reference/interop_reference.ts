@@ -87,7 +87,6 @@ Deno.test("a Parquet column that we cannot hold is an error that names it", asyn
     ...["[1, 2]", "{a: 1}", "map([1], [2])", "'a'::blob", "time '12:00'", "interval 1 day"],
     "18446744073709551615::ubigint",
     "1234567890123456789.12::decimal(30, 2)",
-    "'2020-01-01 00:00:00.123456789'::timestamp_ns",
     "'infinity'::date",
     "'infinity'::timestamp",
   ];

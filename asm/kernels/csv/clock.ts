@@ -1,6 +1,8 @@
-// Times of day, as milliseconds from midnight UTC; NaN for text that is none.
+// Times of day, as microseconds from midnight UTC; `NO_TIME` for text that is none.
 import { byteAt, COLON, COMMA, isDigit, MINUS, PLUS, POINT, skipBlanks, ZERO } from "./bytes";
 import { wordOf } from "./words";
+
+export const NO_TIME = i64.MIN_VALUE;
 
 // Little-endian, in lower case.
 const Z: u64 = 0x7a;
@@ -16,7 +18,7 @@ export function pairAt(at: usize, end: usize): u32 {
 }
 
 /** How far ahead of UTC a zone is: nothing, Z, UTC, GMT, +01, +0100 or +01:00. */
-function parseZone(at: usize, end: usize): f64 {
+function parseZone(at: usize, end: usize): i64 {
   at = skipBlanks(at, end);
   if (at == end || wordOf(at, end) == Z) return 0;
   if (at + 3 <= end && (wordOf(at, at + 3) == UTC || wordOf(at, at + 3) == GMT)) at += 3;
@@ -28,15 +30,15 @@ function parseZone(at: usize, end: usize): f64 {
     minutes = pairAt(at, end);
     at += 2;
   }
-  if ((sign != PLUS && sign != MINUS) || hours > 23 || minutes > 59 || at != end) return NaN;
-  return <f64> (hours * 60 + minutes) * (sign == PLUS ? 60_000 : -60_000);
+  if ((sign != PLUS && sign != MINUS) || hours > 23 || minutes > 59 || at != end) return NO_TIME;
+  return <i64> (hours * 60 + minutes) * (sign == PLUS ? 60_000_000 : -60_000_000);
 }
 
 /**
  * Adds what may follow the seconds to a time whose clock showed `hours`: a fraction, which is cut
  * to microseconds, AM or PM, and a zone.
  */
-export function finishTime(time: f64, hours: u32, at: usize, end: usize): f64 {
+export function finishTime(time: i64, hours: u32, at: usize, end: usize): i64 {
   let micros: u32 = 0;
   if (at + 1 < end && (byteAt(at) == POINT || byteAt(at) == COMMA) && isDigit(byteAt(at + 1))) {
     for (let unit: u32 = 100_000; isDigit(byteAt(++at)); unit /= 10) {
@@ -47,20 +49,20 @@ export function finishTime(time: f64, hours: u32, at: usize, end: usize): f64 {
     at = skipBlanks(at, end);
     const half = at + 2 <= end ? wordOf(at, at + 2) : 0;
     if (half == AM || half == PM) {
-      if (hours - 1 >= 12) return NaN;
-      time += <f64> (<i32> (half == PM) - <i32> (hours == 12)) * 43_200_000;
+      if (hours - 1 >= 12) return NO_TIME;
+      time += <i64> (<i32> (half == PM) - <i32> (hours == 12)) * 43_200_000_000;
       at += 2;
     }
-    if (at != end) time -= parseZone(at, end);
+    const ahead = at == end ? 0 : parseZone(at, end);
+    if (ahead == NO_TIME) return NO_TIME;
+    time -= ahead;
   }
-  // Far from 1970 a float64 has no room for microseconds, and 23:59:59.999999 must not round up.
-  const exact = time + <f64> micros / 1000, whole = time + <f64> (micros / 1000);
-  return exact < whole + 1 ? exact : whole;
+  return time + micros;
 }
 
 /** Adds to `midnight` a time that starts H:MM or HH:MM, with or without seconds. */
-export function parseClock(midnight: f64, at: usize, end: usize): f64 {
-  if (!isDigit(byteAt(at))) return NaN;
+export function parseClock(midnight: i64, at: usize, end: usize): i64 {
+  if (!isDigit(byteAt(at))) return NO_TIME;
   const isShort = byteAt(at + 1) == COLON;
   const hours = isShort ? byteAt(at) - ZERO : pairAt(at, end);
   at += isShort ? 1 : 2;
@@ -69,10 +71,10 @@ export function parseClock(midnight: f64, at: usize, end: usize): f64 {
   if ((at += 3) < end && byteAt(at) == COLON) {
     seconds = pairAt(at + 1, end);
     at += 3;
-  } else if (at < end && (byteAt(at) == POINT || byteAt(at) == COMMA)) return NaN;
-  if (hours > 23 || minutes > 59 || seconds > 59) return NaN;
+  } else if (at < end && (byteAt(at) == POINT || byteAt(at) == COMMA)) return NO_TIME;
+  if (hours > 23 || minutes > 59 || seconds > 59) return NO_TIME;
   return finishTime(
-    midnight + <f64> (((hours * 60 + minutes) * 60 + seconds) * 1000),
+    midnight + <i64> ((hours * 60 + minutes) * 60 + seconds) * 1_000_000,
     hours,
     at,
     end,

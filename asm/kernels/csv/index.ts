@@ -11,7 +11,7 @@ export { findRecords, tokenize } from "./tokenize";
 export { firstInvalidUtf8, firstNonAscii } from "./utf8";
 export { blankBareNa, blankCells, checkRows, locateCells } from "./cells";
 export { parseBigints, parseNumbers } from "./numbers";
-export { parseTimes } from "./times";
+export { narrowToDays, parseTimes } from "./times";
 export { parseBooleans } from "./words";
 export { parseTexts } from "./texts";
 export { narrowToInt32, packValidity } from "./pack";

@@ -16,17 +16,16 @@ export function packValidity(traits: usize, count: i32, bitmap: usize): i32 {
 }
 
 /**
- * Stores each f64, divided by `unit`, as an i32. Returns the bits that the widest needs beside its
+ * Stores each f64 as an i32. Returns the bits that the widest needs beside its
  * sign, or -1 if one is no i32 (as -0 is not). Adding 1.5 * 2 ** 52 leaves an integer in the low
  * bits of a float.
  */
-export function narrowToInt32(values: usize, count: i32, unit: f64, out: usize): i32 {
-  const magic = f64x2.splat(6755399441055744), units = f64x2.splat(unit);
+export function narrowToInt32(values: usize, count: i32, out: usize): i32 {
+  const magic = f64x2.splat(6755399441055744);
   let lost = i32x4.splat(0), used = lost;
   store<f64>(values + (count << 3), 0);
   for (let row = 0; row < count; row += 2) {
-    let floats = v128.load(values + (row << 3));
-    if (unit != 1) floats = f64x2.div(floats, units);
+    const floats = v128.load(values + (row << 3));
     const shifted = f64x2.add(floats, magic);
     const integers = i32x4.shuffle(shifted, shifted, 0, 2, 0, 2);
     v128.store64_lane(out + (row << 2), integers, 0);

@@ -14,12 +14,12 @@ import {
   ZERO,
 } from "./bytes";
 import { daysOf, isWeekday, monthOf, NO_DATE } from "./calendar";
-import { finishTime, pairAt, parseClock } from "./clock";
+import { finishTime, NO_TIME, pairAt, parseClock } from "./clock";
 import { nullOrMisfit, wordOf } from "./words";
 
-const MS_PER_DAY: f64 = 86_400_000;
+const MICROS_PER_DAY: i64 = 86_400_000_000;
 /** The range of a JavaScript Date. */
-const MAX_TIME: f64 = 8.64e15;
+const MAX_TIME: i64 = 100_000_000 * MICROS_PER_DAY;
 const LETTER_T: u32 = 0x74;
 
 function digitsEnd(at: usize, end: usize): usize {
@@ -61,14 +61,14 @@ function skipOrdinal(at: usize, end: usize): usize {
 /** Stores a date and whatever time follows it; returns the traits, or 0 if it is none. */
 function finishDate(days: i32, traits: u32, at: usize, end: usize, out: usize): u32 {
   if (days == NO_DATE) return 0;
-  let time = <f64> days * MS_PER_DAY;
+  let time = <i64> days * MICROS_PER_DAY;
   if (at < end) {
     const isMarked = (byteAt(at) | 0x20) == LETTER_T || byteAt(at) == COMMA;
     time = parseClock(time, skipBlanks(at + <usize> isMarked, end), end);
     traits |= CLOCK;
   }
-  if (!(abs(time) <= MAX_TIME)) return 0;
-  store<f64>(out, time);
+  if (time < -MAX_TIME || time > MAX_TIME) return 0;
+  store<i64>(out, time);
   return traits | TIME;
 }
 
@@ -144,24 +144,24 @@ function parseIso(start: usize, end: usize, out: usize): u32 {
   const month = i16x8.extract_lane_u(pairs, 2), day = i16x8.extract_lane_u(pairs, 3);
   const days = inline.always(daysOf(year, month, day));
   if (days == NO_DATE) return 0;
-  let time = <f64> days * MS_PER_DAY;
+  let time = <i64> days * MICROS_PER_DAY;
   if (end - start == 10) {
-    store<f64>(out, time);
+    store<i64>(out, time);
     return TIME;
   }
   const hours = <u32> i16x8.extract_lane_u(pairs, 4), gap = byteAt(start + 10);
   const seconds = inline.always(pairAt(start + 17, end));
   if (matched != 0xffff || hours > 23 || seconds > 59 || byteAt(start + 16) != COLON) return 0;
   if (gap != SPACE && (gap | 0x20) != LETTER_T) return 0;
-  time += <f64> <i32> (((hours * 60 + i16x8.extract_lane_u(pairs, 5)) * 60 + seconds) * 1000);
+  time += <i64> ((hours * 60 + i16x8.extract_lane_u(pairs, 5)) * 60 + seconds) * 1_000_000;
   if (end - start > 19) time = finishTime(time, hours, start + 19, end);
-  if (time != time) return 0;
-  store<f64>(out, time);
+  if (time == NO_TIME) return 0;
+  store<i64>(out, time);
   return TIME | CLOCK;
 }
 
 function parseTime(start: usize, end: usize, order: u32, out: usize): u32 {
-  store<f64>(out, 0);
+  store<i64>(out, 0);
   end = trimBlanks(start = skipBlanks(start, end), end);
   if (start == end) return 0;
   let traits = parseNumeric(start, end, order, out);
@@ -169,7 +169,7 @@ function parseTime(start: usize, end: usize, order: u32, out: usize): u32 {
   return traits ? traits : nullOrMisfit(start, end);
 }
 
-/** Stores an f64 of milliseconds and a u32 of traits for each cell, and returns all the traits. */
+/** Stores an i64 of microseconds and a u32 of traits for each cell, and returns all the traits. */
 export function parseTimes(
   cells: usize,
   count: i32,
@@ -186,4 +186,12 @@ export function parseTimes(
     all |= found;
   }
   return all;
+}
+
+/** Stores each midnight, an i64 of microseconds, as an i32 of days. As an f64 it is exact. */
+export function narrowToDays(values: usize, count: i32, out: usize): void {
+  for (let row = 0; row < count; row++) {
+    const days = <f64> load<i64>(values + (row << 3)) * (1.0 / <f64> MICROS_PER_DAY);
+    store<i32>(out + (row << 2), <i32> nearest(days));
+  }
 }

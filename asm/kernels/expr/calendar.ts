@@ -1,8 +1,9 @@
-// Packed f64 milliseconds since 1970 in, packed i32 out, in UTC. Years are counted from 1 March, which
+// Packed i64 microseconds since 1970 in, packed i32 out, in UTC. Years are counted from 1 March, which
 // puts the leap day last and gives the months a length that one line of arithmetic can follow.
 import { TimePart } from "../../expr_codes";
 import { startOf, strideOf } from "./operand";
 
+const MICROS_PER_DAY: i64 = 86_400_000_000;
 const DAYS_PER_CYCLE: u64 = 146097;
 /** Enough cycles of 400 years to make every i32 count of days positive. */
 const CYCLES_BEFORE_0: u64 = 14700;
@@ -21,11 +22,18 @@ function partOfDate(part: TimePart, days: i64): i32 {
 
 export function timePart(part: TimePart, a: usize, out: usize, rows: usize): void {
   for (let row: usize = 0; row < rows; row++) {
-    const ms = floor(load<f64>(startOf(a) + row * strideOf(a, 8)));
-    const days = floor(ms / 86400000);
+    const micros = load<i64>(startOf(a) + row * strideOf(a, 8));
+    const days = (micros < 0 ? micros - MICROS_PER_DAY + 1 : micros) / MICROS_PER_DAY;
     const value = part == TimePart.Hour
-      ? ((ms - days * 86400000) as i32) / 3600000
-      : partOfDate(part, days as i64);
+      ? ((micros - days * MICROS_PER_DAY) / 3_600_000_000) as i32
+      : partOfDate(part, days);
     store<i32>(out + row * 4, value);
+  }
+}
+
+/** The midnight of each i32 count of days. */
+export function midnights(a: usize, out: usize, rows: usize): void {
+  for (let row: usize = 0; row < rows; row++) {
+    store<i64>(out + row * 8, load<i32>(startOf(a) + row * strideOf(a, 4)) as i64 * MICROS_PER_DAY);
   }
 }

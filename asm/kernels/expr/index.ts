@@ -1,6 +1,6 @@
 export { binary, unary } from "./arithmetic";
 export { countBits, expandBits, logic, selectByBits } from "./bits";
-export { timePart } from "./calendar";
+export { midnights, timePart } from "./calendar";
 export { cast } from "./cast";
 export { compare } from "./compare";
 export { compress, compressBits } from "./compress";

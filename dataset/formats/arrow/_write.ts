@@ -15,7 +15,6 @@ import {
 import { bitmapBytes, getBit, setBit } from "../../../column/bitmap.ts";
 import type { Column, DataType, Field } from "../../../column/column.ts";
 import { countBits } from "../../../column/take.ts";
-import { msToMicros } from "../columnar/_cells.ts";
 import type { FileEncoder } from "../columnar/_write.ts";
 
 type Buffers = Pick<ConstructorParameters<typeof Batch>[0], "values" | "offsets">;
@@ -63,8 +62,7 @@ function buffersOf(column: Column): Buffers {
   const values = type === "boolean" ? new Uint8Array(bitmapBytes(rows)) : new Storage(rows);
   for (let row = 0; row < rows; row++) {
     if (!isValid(row)) continue;
-    if (type === "timestamp") values[row] = msToMicros(source[row]!);
-    else if (type !== "boolean") values[row] = source[row]!;
+    if (type !== "boolean") values[row] = source[row]!;
     else if (source[row]) setBit(values as Uint8Array, row);
   }
   return { values };

@@ -2,6 +2,7 @@
 import { clearBit, fullBitmap } from "../../../column/bitmap.ts";
 import { allocateCodes, type Column, type DataType, MS_PER_DAY } from "../../../column/column.ts";
 import { allocateText } from "../../../column/dictionary.ts";
+import { floorDivide, isTimestamp } from "../../../column/time.ts";
 
 /** Values as a file stores them, with null for a missing one. */
 export type Cells = ArrayLike<unknown>;
@@ -17,6 +18,7 @@ export class Inexact extends RangeError {}
 
 /** The range of a `Date`. */
 const MAX_MS = 8.64e15;
+const MICROS_PER_TICK = [1_000_000n, 1000n, 1n];
 
 type Values = Column["values"];
 
@@ -89,28 +91,15 @@ export function dates(perDay: number): Reading {
   });
 }
 
-/** Ticks of 10^-digits seconds, as milliseconds whose fraction holds microseconds. */
-export function ticksToMs(ticks: bigint, digits: number): number {
-  if (digits === 9 && ticks % 1000n !== 0n) {
-    throw new Inexact(
-      `${ticks} ns since 1970 is finer than the microsecond that a timestamp holds`,
-    );
-  }
-  const count = Number(digits === 9 ? ticks / 1000n : ticks);
-  if (digits >= 6 && Math.abs(count) < 2 ** 52) return count / 1000;
-  const micros = ticks * 1_000_000n / 10n ** BigInt(digits);
-  const ms = Number(micros / 1000n) + Number(micros % 1000n) / 1000;
-  if (Math.abs(ms) <= MAX_MS && msToMicros(ms) === micros) return ms;
-  throw new Inexact(`${micros} µs since 1970 is too far off for a timestamp to hold exactly`);
-}
-
-export function msToMicros(ms: number): bigint {
-  const whole = Math.floor(ms);
-  return BigInt(whole) * 1000n + BigInt(Math.round((ms - whole) * 1000));
+/** Ticks of 10^-digits seconds, as microseconds. Finer digits are cut. */
+export function ticksToMicros(ticks: bigint, digits: number): bigint {
+  const micros = digits === 9 ? floorDivide(ticks, 1000n) : ticks * MICROS_PER_TICK[digits / 3]!;
+  if (isTimestamp(micros)) return micros;
+  throw new Inexact(`${micros} µs since 1970 is too far off for a timestamp to hold`);
 }
 
 export function timestamps(digits: number): Reading {
-  return reading("timestamp", Float64Array, (ticks: bigint) => ticksToMs(ticks, digits));
+  return reading("timestamp", BigInt64Array, (ticks: bigint) => ticksToMicros(ticks, digits));
 }
 
 function assertUtf8(bytes: Uint8Array, offsets: Uint32Array): void {

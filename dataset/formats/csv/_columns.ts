@@ -10,7 +10,7 @@ import {
   QUOTED,
 } from "../../../asm/csv_codes.ts";
 import { bitmapBytes } from "../../../column/bitmap.ts";
-import { allocateCodes, type Column, type DataType, MS_PER_DAY } from "../../../column/column.ts";
+import { allocateCodes, type Column, type DataType } from "../../../column/column.ts";
 import { type Evidence, type Family, FITS, NO_EVIDENCE, type Witness } from "./_evidence.ts";
 import type { Grid } from "./_grid.ts";
 import { powersOf, wordsAt, writePowers } from "./_machine.ts";
@@ -152,12 +152,14 @@ export class ColumnParser {
       kernels.parseBigints(cells, rows, values);
       return new BigInt64Array(bytes.buffer, values, rows).slice();
     }
-    const unit = type === "date" ? MS_PER_DAY : 1;
-    const bits = type === "timestamp"
-      ? -1
-      : kernels.narrowToInt32(values, rows, unit, this.#narrow);
+    if (type === "timestamp") return new BigInt64Array(bytes.buffer, values, rows).slice();
+    if (type === "date") {
+      kernels.narrowToDays(values, rows, this.#narrow);
+      return new Int32Array(bytes.buffer, this.#narrow, rows).slice();
+    }
+    const bits = kernels.narrowToInt32(values, rows, this.#narrow);
     const integers = new Int32Array(bytes.buffer, this.#narrow, rows);
-    if (type === "date" || bits > 15) return integers.slice();
+    if (bits > 15) return integers.slice();
     if (bits < 0) return new Float64Array(bytes.buffer, values, rows).slice();
     return bits > 7 ? new Int16Array(integers) : new Int8Array(integers);
   }

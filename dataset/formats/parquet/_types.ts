@@ -5,7 +5,7 @@ import {
   type Reading,
   reading,
   texts,
-  ticksToMs,
+  ticksToMicros,
   timestamps,
   unsigned64,
 } from "../columnar/_cells.ts";
@@ -20,9 +20,9 @@ function unscaledDecimal(cell: number | bigint | Uint8Array): number | bigint {
 }
 
 /** Spark's and Impala's old timestamp: a Julian day, above the nanoseconds of that day. */
-function int96ToMs(cell: bigint): number {
+function int96ToMicros(cell: bigint): bigint {
   const days = (cell >> 64n) - JULIAN_DAY_OF_1970;
-  return ticksToMs(days * NANOS_PER_DAY + BigInt.asUintN(64, cell), 9);
+  return ticksToMicros(days * NANOS_PER_DAY + BigInt.asUintN(64, cell), 9);
 }
 
 function halfToNumber(cell: Uint8Array): number {
@@ -51,7 +51,7 @@ function unannotated({ type }: SchemaElement, isUnsigned: boolean): Reading | st
     case "INT64":
       return isUnsigned ? unsigned64() : reading("bigint", BigInt64Array);
     case "INT96":
-      return reading("timestamp", Float64Array, int96ToMs);
+      return reading("timestamp", BigInt64Array, int96ToMicros);
     case "FLOAT":
       return reading("number", Float32Array);
     case "DOUBLE":

@@ -2,7 +2,6 @@ import { ByteWriter, ParquetWriter } from "hyparquet-writer";
 import { getBit } from "../../../column/bitmap.ts";
 import type { Column, DataType, Field } from "../../../column/column.ts";
 import { entryCount, entryText } from "../../../column/dictionary.ts";
-import { msToMicros } from "../columnar/_cells.ts";
 import type { FileEncoder } from "../columnar/_write.ts";
 
 /** The writer has a version of hyparquet of its own. */
@@ -23,7 +22,6 @@ const ELEMENTS: Record<DataType, Omit<SchemaElement, "name">> = {
 
 function converterOf({ type, dictionary }: Column): ((value: number) => unknown) | undefined {
   if (type === "boolean") return Boolean;
-  if (type === "timestamp") return msToMicros;
   if (!dictionary) return undefined;
   const texts = new Array<string | undefined>(entryCount(dictionary));
   return (code) => texts[code] ??= entryText(dictionary, code);

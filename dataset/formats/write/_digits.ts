@@ -1,6 +1,5 @@
 // Each function writes ASCII at `at` and returns where it ended. It may scribble on up to
 // MAX_CELL_BYTES from `at`, since digits are stored several at a time.
-import { MS_PER_DAY } from "../../../column/column.ts";
 import { formatDate, formatTimestamp } from "../../../column/time.ts";
 
 export const MAX_CELL_BYTES = 40;
@@ -9,6 +8,7 @@ const MINUS = 0x2d;
 const POINT = 0x2e;
 const ZERO = 0x30;
 const COLON = 0x3a;
+const SECONDS_PER_DAY = 86_400;
 const FIRST_DAY_OF_YEAR_0 = -719_528;
 const LAST_DAY_OF_YEAR_9999 = 2_932_896;
 
@@ -114,26 +114,26 @@ export function putDate(view: DataView, at: number, days: number): number {
   return at + 10;
 }
 
-/** Milliseconds since 1970, as ISO 8601 with Z and 0, 3 or 6 digits of fraction. */
-export function putTimestamp(view: DataView, at: number, ms: number): number {
-  let whole = Math.floor(ms);
-  let micros = Math.round((ms - whole) * 1000) | 0;
-  if (micros === 1000) [whole, micros] = [whole + 1, 0];
-  const days = Math.floor(whole / MS_PER_DAY);
-  if (!(days >= FIRST_DAY_OF_YEAR_0 && days <= LAST_DAY_OF_YEAR_9999)) {
-    return putAscii(view, at, formatTimestamp(ms));
+/** Microseconds since 1970, from their halves, as ISO 8601 with Z and 0, 3 or 6 digits of fraction. */
+export function putTimestamp(view: DataView, at: number, low: number, high: number): number {
+  // Split as in `putInt64`.
+  const rest = high * 967_296 + (low >>> 0);
+  const carry = Math.floor(rest / 1e6);
+  const whole = high * 4294 + carry;
+  const fraction = (rest - carry * 1e6) | 0;
+  const days = Math.floor(whole / SECONDS_PER_DAY);
+  if (days < FIRST_DAY_OF_YEAR_0 || days > LAST_DAY_OF_YEAR_9999) {
+    return putAscii(view, at, formatTimestamp(BigInt(whole) * 1_000_000n + BigInt(fraction)));
   }
   at = putDate(view, at, days | 0);
-  const inDay = (whole - days * MS_PER_DAY) | 0;
-  const seconds = (inDay / 1000) | 0;
+  const seconds = (whole - days * SECONDS_PER_DAY) | 0;
   const minutes = (seconds / 60) | 0;
   const hours = (minutes / 60) | 0;
   view.setInt32(at, 0x54 | twoDigits(hours) << 8 | COLON << 24, true);
   view.setInt32(at + 4, twoDigits(minutes - hours * 60) | COLON << 16, true);
   view.setInt32(at + 7, twoDigits(seconds - minutes * 60) | POINT << 16, true);
-  const fraction = (inDay - seconds * 1000) * 1000 + micros;
   if (fraction === 0) at += 9;
-  else at = putSixDigits(view, at + 10, fraction) - (micros === 0 ? 3 : 0);
+  else at = putSixDigits(view, at + 10, fraction) - (fraction % 1000 === 0 ? 3 : 0);
   view.setUint8(at, 0x5a);
   return at + 1;
 }

@@ -96,7 +96,7 @@ function isSafeInteger(halves: Int32Array, i: number): boolean {
 function putSpelt(view: DataView, at: number, lane: Lane, i: number): number {
   switch (lane.kind) {
     case TIMESTAMP:
-      return putTimestamp(view, at, lane.block[i]!);
+      return putTimestamp(view, at, lane.halves[2 * i]!, lane.halves[2 * i + 1]!);
     case DATE:
       return putDate(view, at, lane.block[i]!);
     case BIGINT:

@@ -11,6 +11,7 @@ import {
 const bytes = new Uint8Array(MAX_CELL_BYTES);
 const view = new DataView(bytes.buffer);
 const spell = (put, ...value) => String.fromCharCode(...bytes.subarray(0, put(view, 0, ...value)));
+const halves = (value) => new Int32Array(BigInt64Array.of(value).buffer);
 const check = (values, test) => fc.assert(fc.property(values, test), { seed: 3, numRuns: 10_000 });
 
 Deno.test("a number is written with the digits that String gives", async () => {
@@ -27,8 +28,7 @@ Deno.test("a number is written with the digits that String gives", async () => {
 Deno.test("an int64 is written exactly", async () => {
   const powers = fc.tuple(fc.nat(18), fc.bigInt(-1n, 1n)).map(([e, d]) => 10n ** BigInt(e) + d);
   await check(fc.oneof(fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n), powers), (value) => {
-    const halves = new Int32Array(BigInt64Array.of(value).buffer);
-    assert.equal(spell(putInt64, ...halves), String(value));
+    assert.equal(spell(putInt64, ...halves(value)), String(value));
   });
 });
 
@@ -39,8 +39,14 @@ Deno.test("dates and timestamps are written as toISOString writes them", async (
   });
   await check(fc.tuple(near, fc.nat(86_399_999)), ([days, inDay]) => {
     const ms = days * 86_400_000 + inDay;
-    assert.equal(spell(putTimestamp, ms), new Date(ms).toISOString().replace(".000Z", "Z"));
+    assert.equal(
+      spell(putTimestamp, ...halves(BigInt(ms) * 1000n)),
+      new Date(ms).toISOString().replace(".000Z", "Z"),
+    );
   });
-  assert.equal(spell(putTimestamp, 1_600_000_000_123.456), "2020-09-13T12:26:40.123456Z");
-  assert.equal(spell(putTimestamp, -0.001), "1969-12-31T23:59:59.999999Z");
+  assert.equal(
+    spell(putTimestamp, ...halves(1_600_000_000_123_456n)),
+    "2020-09-13T12:26:40.123456Z",
+  );
+  assert.equal(spell(putTimestamp, ...halves(-1n)), "1969-12-31T23:59:59.999999Z");
 });
