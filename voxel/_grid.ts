@@ -1,5 +1,5 @@
 // Checks that arguments are volumes, and that volumes used together lie on one grid.
-import { checkSwitch, show } from "./_checks.ts";
+import { BOOLEAN, checkValue, show } from "../internal/check.ts";
 import { type Geometry, sameGrid, showAffine } from "./_geometry.ts";
 import { geometryOf, Volume, voxelsIn } from "./volume.ts";
 
@@ -82,7 +82,7 @@ export function checkFits(action: string, main: Named, other: Named, ignoreAffin
 /** The volume and, if there is one, the mask that fits it. */
 export function withMask(action: string, volume: Volume, options: MaskOptions): Named[] {
   const { mask, ignoreAffines } = options;
-  checkSwitch(action, "ignoreAffines", ignoreAffines);
+  if (ignoreAffines !== undefined) checkValue(action, "ignoreAffines", ignoreAffines, BOOLEAN);
   const main: Named = ["the volume", volume];
   if (mask === undefined) return [main];
   checkVolume(action, "the mask", mask);

@@ -3,9 +3,9 @@ import type { TaskData } from "../parallel/task_data.ts";
 import type { JobOptions } from "../parallel/job.ts";
 import type { Pool } from "../parallel/pool.ts";
 import { FRESH_BYTES, isShared, type VoxelArray } from "./_arrays.ts";
-import { checkOptions, show } from "./_checks.ts";
+import { checkOptions, show } from "../internal/check.ts";
 import type { StepName } from "./_worker.ts";
-import type { Part, Step } from "./steps/_part.ts";
+import type { Part, Step } from "./loops/_part.ts";
 
 export interface Job<Spec, Result> {
   /** What workers know `step` as. */

@@ -10,7 +10,7 @@ import {
   type VoxelArray,
   type VoxelType,
 } from "./_arrays.ts";
-import { checkChoice } from "./_checks.ts";
+import { checkChoice } from "../internal/check.ts";
 import type { Geometry } from "./_geometry.ts";
 import { checkVolume, type Named } from "./_grid.ts";
 import { checkJobOptions, poolFor } from "./_job.ts";

@@ -5,7 +5,7 @@ import { tasks } from "../parallel/tasks.ts";
 import { allocateBytes, isShared, typeOf, viewAs } from "./_arrays.ts";
 import type { Job } from "./_job.ts";
 import { workerUrl } from "./_worker.gen.ts";
-import { type Part, runAt, type Runs } from "./steps/_part.ts";
+import { type Part, runAt, type Runs } from "./loops/_part.ts";
 
 const { runPart } = tasks<typeof import("./_worker.ts")>(workerUrl);
 const MAX_KEPT_BYTES = 2 ** 24;

@@ -5,8 +5,8 @@ import { framesOf, voxelsPerFrame } from "./_grid.ts";
 import { partSize, runJob } from "./_job.ts";
 import { openOutput, type VoxelOptions } from "./_output.ts";
 import { runsOf, tilesOf } from "./_tiles.ts";
-import { filterPlanes, type FilterSpec } from "./steps/_filter.ts";
-import type { Part } from "./steps/_part.ts";
+import { filterPlanes, type FilterSpec } from "./loops/_filter.ts";
+import type { Part } from "./loops/_part.ts";
 import { geometryOf, type Volume } from "./volume.ts";
 
 const NS_PER_BYTE = 0.1;

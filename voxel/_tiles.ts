@@ -1,6 +1,6 @@
 // Cutting a volume into parts.
 import type { VoxelArray } from "./_arrays.ts";
-import type { Runs } from "./steps/_part.ts";
+import type { Runs } from "./loops/_part.ts";
 
 /** Voxels `start` to `start + length` of the time points `frame` to `frame + frames`. */
 interface Tile {

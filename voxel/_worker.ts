@@ -2,12 +2,12 @@
 import { explainTaskError, loadTask, type TaskData } from "../parallel/task_data.ts";
 import type { TaskContext } from "../parallel/tasks.ts";
 import { weigh } from "./_arrays.ts";
-import { filterPlanes } from "./steps/_filter.ts";
-import { evaluateRuns } from "./steps/_formula.ts";
-import { mapRuns, type MapSpec, type VoxelCall } from "./steps/_map.ts";
-import type { Part, Step } from "./steps/_part.ts";
-import { reduceRuns } from "./steps/_reduce.ts";
-import { countDigits, sumMoments } from "./steps/_summary.ts";
+import { filterPlanes } from "./loops/_filter.ts";
+import { evaluateRuns } from "./loops/_formula.ts";
+import { mapRuns, type MapSpec, type VoxelCall } from "./loops/_map.ts";
+import type { Part, Step } from "./loops/_part.ts";
+import { reduceRuns } from "./loops/_reduce.ts";
+import { countDigits, sumMoments } from "./loops/_summary.ts";
 
 const STEPS = { filterPlanes, evaluateRuns, reduceRuns, countDigits, sumMoments };
 const REPORT_MS = 20;

@@ -1,12 +1,12 @@
 import { planFormula } from "../expr/plan.ts";
 import type { Expr } from "../expr/builder.ts";
 import { floatTypeFor } from "./_arrays.ts";
-import { checkSwitch, show } from "./_checks.ts";
+import { BOOLEAN, checkValue, show } from "../internal/check.ts";
 import { checkFits, checkVolume, type Named, voxelsPerFrame } from "./_grid.ts";
 import { partSize, runJob } from "./_job.ts";
 import { openOutput, resultType, type VoxelOptions } from "./_output.ts";
 import { runsOf, tilesOf } from "./_tiles.ts";
-import { evaluateRuns } from "./steps/_formula.ts";
+import { evaluateRuns } from "./loops/_formula.ts";
 import { geometryOf, Volume } from "./volume.ts";
 
 /**
@@ -87,7 +87,9 @@ export async function compute(
   const needed = floatTypeFor(...inputs.map(([, volume]) => volume.type));
   const natural = plan.type === "boolean" ? "uint8" : needed;
   const type = resultType(ACTION, options, ["ignoreAffines"], () => natural);
-  checkSwitch(ACTION, "ignoreAffines", options.ignoreAffines);
+  if (options.ignoreAffines !== undefined) {
+    checkValue(ACTION, "ignoreAffines", options.ignoreAffines, BOOLEAN);
+  }
   const main = named.reduce((best, next) =>
     (next[1].shape[3] ?? 0) > (best[1].shape[3] ?? 0) ? next : best
   );

@@ -1,7 +1,7 @@
 import { describeTask, loadTask } from "../parallel/task_data.ts";
 import type { ModuleTask } from "../parallel/tasks.ts";
 import { floatTypeFor, type VoxelArray } from "./_arrays.ts";
-import { show } from "./_checks.ts";
+import { show } from "../internal/check.ts";
 import { triple } from "./_geometry.ts";
 import {
   checkVolume,
@@ -14,8 +14,8 @@ import {
 import { MAX_PART_VALUES, runJob } from "./_job.ts";
 import { openOutput, resultType, valuesOf, type VoxelOptions } from "./_output.ts";
 import { seriesOf } from "./_tiles.ts";
-import { type MapResult, mapRuns, type MapSpec, type VoxelCall } from "./steps/_map.ts";
-import { isInside, type Part } from "./steps/_part.ts";
+import { type MapResult, mapRuns, type MapSpec, type VoxelCall } from "./loops/_map.ts";
+import { isInside, type Part } from "./loops/_part.ts";
 import { geometryOf, type Volume } from "./volume.ts";
 
 /**

@@ -29,5 +29,5 @@ export { reduceTime } from "./reduce_time.ts";
 export { smooth, type SmoothOptions } from "./smooth.ts";
 export { concatenate, type ConcatenateOptions, split, type VolumeAxis } from "./split.ts";
 export { stats, type StatsOptions, type VolumeStats } from "./stats.ts";
-export type { TimeReduction } from "./steps/_reduce.ts";
+export type { TimeReduction } from "./loops/_reduce.ts";
 export { Volume, type VolumeGeometry } from "./volume.ts";

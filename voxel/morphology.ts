@@ -1,6 +1,7 @@
 import { MAXIMUM, MINIMUM, SUM } from "../asm/voxel_codes.ts";
 import { floatTypeFor } from "./_arrays.ts";
-import { checkChoice, perAxis } from "./_checks.ts";
+import { checkChoice } from "../internal/check.ts";
+import { perAxis } from "./_per_axis.ts";
 import { triple } from "./_geometry.ts";
 import { checkVolume } from "./_grid.ts";
 import { resultType, type VoxelOptions } from "./_output.ts";

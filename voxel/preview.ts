@@ -1,5 +1,5 @@
 import { Canvas } from "./_canvas.ts";
-import { checkOptions, show } from "./_checks.ts";
+import { checkOptions, show } from "../internal/check.ts";
 import { nearestAxes } from "./_geometry.ts";
 import { checkVolume } from "./_grid.ts";
 import { isIndex, type Volume } from "./volume.ts";

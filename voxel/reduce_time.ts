@@ -1,10 +1,10 @@
 import { floatTypeFor, isFloat, isShared, type VoxelType } from "./_arrays.ts";
-import { checkChoice } from "./_checks.ts";
+import { checkChoice } from "../internal/check.ts";
 import { checkVolume, framesOf, voxelsPerFrame } from "./_grid.ts";
 import { partSize, runJob } from "./_job.ts";
 import { openOutput, resultType, type VoxelOptions } from "./_output.ts";
 import { seriesOf, tilesOf } from "./_tiles.ts";
-import { reduceRuns, type TimeReduction } from "./steps/_reduce.ts";
+import { reduceRuns, type TimeReduction } from "./loops/_reduce.ts";
 import { geometryOf, type Volume } from "./volume.ts";
 
 const ACTION = "reduce over time";

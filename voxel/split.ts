@@ -1,5 +1,5 @@
 import { allocate, floatTypeFor, isShared, type VoxelArray } from "./_arrays.ts";
-import { checkChoice, checkOptions, checkSwitch, show } from "./_checks.ts";
+import { BOOLEAN, checkChoice, checkOptions, checkValue, show } from "../internal/check.ts";
 import { shiftGeometry } from "./_geometry.ts";
 import { checkAffines, checkVolume, type Named, shapeError } from "./_grid.ts";
 import { evenSizes } from "./_tiles.ts";
@@ -151,7 +151,9 @@ export function concatenate(
   }
   const index = axisIndex(action, axis);
   checkOptions(action, options, ["ignoreAffines"]);
-  checkSwitch(action, "ignoreAffines", options.ignoreAffines);
+  if (options.ignoreAffines !== undefined) {
+    checkValue(action, "ignoreAffines", options.ignoreAffines, BOOLEAN);
+  }
   const named = Array.from(volumes, (volume, i): Named => [`volume ${i}`, volume]);
   for (const [name, volume] of named) checkVolume(action, name, volume);
   const first = named[0]![1];

@@ -1,6 +1,6 @@
 import type { JobOptions } from "../parallel/job.ts";
 import { floatTypeFor } from "./_arrays.ts";
-import { show } from "./_checks.ts";
+import { show } from "../internal/check.ts";
 import { checkVolume, framesOf, type MaskOptions, voxelsPerFrame, withMask } from "./_grid.ts";
 import { checkJobOptions, MAX_PART_VALUES, poolFor, runJob } from "./_job.ts";
 import { passesFor, valuesAt } from "./_ranks.ts";
@@ -13,7 +13,7 @@ import {
   type Moments,
   noMoments,
   sumMoments,
-} from "./steps/_summary.ts";
+} from "./loops/_summary.ts";
 import type { Volume } from "./volume.ts";
 
 /**

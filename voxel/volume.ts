@@ -1,5 +1,6 @@
 import { typeOf, type VoxelArray, type VoxelType } from "./_arrays.ts";
-import { checkChoice, checkOptions, perAxis, show } from "./_checks.ts";
+import { checkChoice, checkOptions, show } from "../internal/check.ts";
+import { perAxis } from "./_per_axis.ts";
 import {
   type Affine,
   affineOf,

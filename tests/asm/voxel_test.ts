@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import * as codes from "../../asm/voxel_codes.ts";
-import { Scratch, STORAGE } from "../../voxel/steps/_scratch.ts";
+import { Scratch, STORAGE } from "../../voxel/loops/_memory.ts";
 import { assertClose, randomVolume, TYPES } from "../voxel/_support.ts";
 
 const LONGEST = 2 * codes.STEP_BYTES + 1;

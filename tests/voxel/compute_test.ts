@@ -107,7 +107,10 @@ Deno.test("compute() explains a bad formula or bad volumes", async () => {
   for (const volumes of [v, [v], {}, undefined]) {
     await assert.rejects(compute("v", volumes), /names no volume/);
   }
-  await assert.rejects(compute("v", { v: v.data }), /v is a Uint8Array; give a Volume/);
+  await assert.rejects(
+    compute("v", { v: v.data }),
+    /v is an instance of Uint8Array; give a Volume/,
+  );
   await assert.rejects(compute("v * k", { v, k: 2 }), /k is 2.*expr`v \* \$\{k\}`/);
   structuredClone(v.data, { transfer: [v.data.buffer] });
   await assert.rejects(compute("v", { v }), /transferred/);

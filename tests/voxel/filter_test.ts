@@ -137,7 +137,7 @@ Deno.test("filters refuse nonsense, and say what to give", async () => {
   const v = row("int16", 1, 2, 3);
   await assert.rejects(smooth(v, {}), /neither of sigma and fwhm/);
   await assert.rejects(smooth(v), /options are undefined/);
-  await assert.rejects(smooth(v, 2), /options are 2; give an object such as \{ sigma \}/);
+  await assert.rejects(smooth(v, 2), /options are 2; give \{ sigma, /);
   await assert.rejects(smooth(v, { sigma: 1, fwhm: 2 }), /give one of them/);
   for (const sigma of [-1, NaN, "2", [1, 2], null]) {
     await assert.rejects(smooth(v, { sigma }), /sigma is .*; give millimetres/);
@@ -146,7 +146,7 @@ Deno.test("filters refuse nonsense, and say what to give", async () => {
   await assert.rejects(smooth(v, { sigma: 1, edge: "x" }), /no option "edge"/);
   await assert.rejects(smooth(v, { sigma: 1, edges: "wrap" }), /edges is "wrap"/);
   await assert.rejects(smooth(v, { sigma: 1, out: v }), /out holds int16.*float32 or float64/);
-  await assert.rejects(smooth(Promise.resolve(v), { sigma: 1 }), /a Promise; await it/);
+  await assert.rejects(smooth(Promise.resolve(v), { sigma: 1 }), /instance of Promise; await it/);
   for (const size of [0, 2, -1, 1.5]) await assert.rejects(dilate(v, { size }), /an odd number/);
   await assert.rejects(erode(v, { mode: "mean" }), /no option "mode"/);
   await assert.rejects(dilate(v, { pool: 4 }), /pool is 4; give a Pool/);

@@ -85,7 +85,7 @@ Deno.test("mapVoxels() names the voxel of an error or a bad result", async () =>
     await assert.rejects(map((x) => x === 7 ? undefined : x), /voxel \[1, 0, 1\].*undefined/);
     await assert.rejects(map((x) => x === 7 ? [1] : [1, 2]), /returned \[1\], and \[1, 2\] for/);
     await assert.rejects(map((x) => x === 7 ? [1] : 1), /returned \[1\], and 1 for/);
-    await assert.rejects(map((x) => Promise.reject(x)), /a Promise/);
+    await assert.rejects(map((x) => Promise.reject(x)), /instance of Promise/);
     await assert.rejects(map(() => "1"), /returned "1"/);
     await assert.rejects(map(() => []), /returned \[\]/);
     await assert.rejects(map("mean"), /as a task/);
@@ -162,7 +162,7 @@ Deno.test("split() and concatenate() take uneven sizes, and refuse what does not
   for (const parts of [0, 20, 1.5, [1, 2], [], [20, -1]]) {
     assert.throws(() => split(volume, "y", parts), /the size along y is 19/);
   }
-  assert.throws(() => split(volume, 2, 2), /the axis is 2; use one of "x"/);
+  assert.throws(() => split(volume, 2, 2), /the axis is 2; give one of "x"/);
   assert.throws(() => concatenate([b, a], "y"), /the place for volume 1 has the affine/);
   assert.deepEqual(concatenate([b, a], "y", { ignoreAffines: true }).shape, SHAPE);
   assert.throws(() => concatenate([a, b], "t"), /volume 0 is 23 x 1 x 17 and volume 1 is 23 x 18/);

@@ -1,6 +1,6 @@
 // From a volume's values to the bytes of a file.
 import { allocate, bytesPerValue, isFloat, typeOf, type VoxelType } from "../_arrays.ts";
-import { show } from "../_checks.ts";
+import { show } from "../../internal/check.ts";
 import type { Volume } from "../volume.ts";
 
 const CHUNK_VALUES = 2 ** 18;

@@ -1,9 +1,9 @@
 import { type ByteReader, openSource, type Source } from "../../io/source.ts";
 import type { JobOptions } from "../../parallel/job.ts";
 import { bytesPerValue, type FloatType } from "../_arrays.ts";
-import { checkChoice, show } from "../_checks.ts";
+import { checkChoice, show } from "../../internal/check.ts";
 import type { Geometry } from "../_geometry.ts";
-import { checkJobOptions } from "../_job.ts";
+import { checkJobOptions } from "../../parallel/driver.ts";
 import { Volume, volumeOf, voxelsIn } from "../volume.ts";
 import { decodesInPlace, decodeValues, naturalType } from "./_decode.ts";
 import { Input } from "./_input.ts";

@@ -3,9 +3,9 @@ import { type Destination, writeChunks } from "../../io/destination.ts";
 import { withAsyncContext } from "../../contextlib/with_context.ts";
 import type { JobOptions } from "../../parallel/job.ts";
 import { bytesPerValue, VOXEL_TYPES, type VoxelType } from "../_arrays.ts";
-import { checkChoice, checkSwitch, show } from "../_checks.ts";
+import { BOOLEAN, checkChoice, checkValue, show } from "../../internal/check.ts";
 import { checkVolume } from "../_grid.ts";
-import { checkJobOptions } from "../_job.ts";
+import { checkJobOptions } from "../../parallel/driver.ts";
 import type { Volume } from "../volume.ts";
 import { checkValuesFit, encodeValues } from "./_encode.ts";
 import { MAX_NIFTI1_SIZE, niftiHeader } from "./_nifti_write.ts";
@@ -103,8 +103,8 @@ export async function writeVolume(
   const { type = volume.type, round = false, gzip = /\.gz$/i.test(path), signal } = options;
   checkChoice(ACTION, "type", type, VOXEL_TYPES);
   checkChoice(ACTION, "format", options.format, ["nifti1", "nifti2", "npy"]);
-  checkSwitch(ACTION, "round", round);
-  checkSwitch(ACTION, "gzip", gzip);
+  if (round !== undefined) checkValue(ACTION, "round", round, BOOLEAN);
+  if (gzip !== undefined) checkValue(ACTION, "gzip", gzip, BOOLEAN);
   const format = formatFor(volume, path, options.format);
   checkValuesFit(volume, type, round);
 

@@ -1,5 +1,5 @@
 // The user's function on each voxel. The inputs are the volume and, if there is one, the mask.
-import { show } from "../_checks.ts";
+import { show } from "../../internal/check.ts";
 import type { Triple } from "../_geometry.ts";
 import { isInside, type Part, runAt } from "./_part.ts";
 

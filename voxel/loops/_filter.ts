@@ -5,7 +5,7 @@ import { BLUR, COUNT_NONZERO, SUM } from "../../asm/voxel_codes.ts";
 import { bytesPerValue, type VoxelArray, type VoxelType } from "../_arrays.ts";
 import type { Triple } from "../_geometry.ts";
 import { type Part, PAUSE_VALUES, runAt } from "./_part.ts";
-import { paddedBytes, Scratch, skewOf, STORAGE } from "./_scratch.ts";
+import { paddedBytes, Scratch, skewOf, STORAGE } from "./_memory.ts";
 
 export interface FilterSpec {
   /** MAXIMUM, MINIMUM or BLUR; or SUM, to fill zeros with the mean of their non-zero neighbours. */

@@ -3,7 +3,7 @@
 import { MAXIMUM, MINIMUM } from "../../asm/voxel_codes.ts";
 import { typeOf, type VoxelArray } from "../_arrays.ts";
 import type { Part, Runs } from "./_part.ts";
-import { paddedBytes, Scratch, STORAGE } from "./_scratch.ts";
+import { paddedBytes, Scratch, STORAGE } from "./_memory.ts";
 
 /**
  * What `reduceTime` makes of a time series. `"std"` divides by n - 1.
