@@ -1,4 +1,5 @@
 // Tells what a FILE argument holds, by its first bytes where they can be seen and else by its name.
+import { detectFormat } from "../dataset/mod.ts";
 import { UsageError } from "./_errors.ts";
 
 export type InputKind = "csv" | "parquet" | "arrow" | "volume";
@@ -13,34 +14,32 @@ export interface Input {
 
 type Reader = Pick<Deno.FsFile, "read">;
 
-const MARK_BYTES = 8;
+const HEAD_BYTES = 1024;
 const CHUNK_BYTES = 2 ** 20;
 
 function kindByName(name: string): InputKind {
-  if (/\.(nii|hdr|img|npy)(\.gz)?$/i.test(name)) return "volume";
+  if (/\.(nii|hdr|img|npy|mgh|mgz)(\.gz)?$/i.test(name)) return "volume";
   if (/\.(parquet|pq)(\.gz)?$/i.test(name)) return "parquet";
   return /\.(arrows?|feather|ipc)(\.gz)?$/i.test(name) ? "arrow" : "csv";
 }
 
-function kindOf(head: Uint8Array, name: string): InputKind {
-  const mark = String.fromCharCode(...head);
-  // "PAR1" alone could start a CSV header.
-  if (mark.startsWith("PAR1\x15")) return "parquet";
-  if (mark.startsWith("ARROW1\0") || mark.startsWith("\xff\xff\xff\xff")) return "arrow";
-  // A NIfTI header starts with its length, 348 or 540, in either byte order.
-  const volumeMarks = ["\x93NUMPY", "\x5c\x01\0\0", "\0\0\x01\x5c", "\x1c\x02\0\0", "\0\0\x02\x1c"];
-  if (volumeMarks.some((start) => mark.startsWith(start))) return "volume";
-  if (!/^(\{\s*"|\[\s*\{)/.test(mark) && !/\.(json|jsonl|ndjson)(\.gz)?$/i.test(name)) {
-    return kindByName(name);
+/** `start` is the file or its first bytes, or undefined if there is only a name to go by. */
+async function kindOf(start: string | Uint8Array | undefined, name: string): Promise<InputKind> {
+  const format = start === undefined ? undefined : await detectFormat(start);
+  if (format === "json" || !format && /\.(json|jsonl|ndjson)(\.gz)?$/i.test(name)) {
+    throw new Error(`Cannot read ${name}: it is JSON; give CSV, Parquet or Arrow`);
   }
-  throw new Error(`Cannot read ${name}: it is JSON; give CSV, Parquet or Arrow`);
+  if (!format) return kindByName(name);
+  return format === "parquet" || format === "arrow" ? format : "volume";
 }
 
-/** The first bytes, or the first line if that is shorter, so that a slow pipe is not waited for. */
+/** The first bytes, or a shorter first line of plain text, so that a slow pipe is not waited for. */
 async function readHead(reader: Reader): Promise<{ head: Uint8Array; ended: boolean }> {
-  const bytes = new Uint8Array(MARK_BYTES);
+  const bytes = new Uint8Array(HEAD_BYTES);
   let length = 0;
-  while (length < MARK_BYTES && !bytes.includes(0x0a)) {
+  const hasLine = () =>
+    /^[^[{\s][\P{Cc}\t\r]*\n/u.test(new TextDecoder().decode(bytes.subarray(0, length)));
+  while (length < HEAD_BYTES && !hasLine()) {
     const count = await reader.read(bytes.subarray(length));
     if (count === null) return { head: bytes.subarray(0, length), ended: true };
     length += count;
@@ -59,7 +58,7 @@ async function fromPipe(reader: Reader, name: string): Promise<Input> {
       else controller.enqueue(buffer.slice(0, count));
     },
   }, { highWaterMark: 0 });
-  const kind = kindOf(head, name);
+  const kind = await kindOf(head, name);
   // These formats cannot be read before their end has come.
   const isColumnar = kind === "parquet" || kind === "arrow";
   return { kind, name, source: isColumnar ? await new Response(source).blob() : source };
@@ -71,15 +70,14 @@ export async function openInput(name: string): Promise<Input> {
   if (name === "-" || name === "/dev/stdin") return await fromPipe(Deno.stdin, "standard input");
   if (name === "") throw new UsageError("Cannot read a file with no name; give a path, or -");
   const isUrl = /^(https?|file):\/\//i.test(name);
-  const path = isUrl ? name.replace(/[?#].*/s, "") : name;
+  const path = isUrl ? name.replace(/[?#].*/s, "").replace(/\/\/[^/]*@/, "//") : name;
   const file = isUrl ? undefined : await Deno.open(name).catch((error) => {
     if (error instanceof Deno.errors.NotCapable) throw error;
   });
   const status = file?.statSync();
   if (file && !status!.isFile && !status!.isDirectory) return await fromPipe(file, name);
   using _closed = file ?? undefined;
-  const head = status?.isFile ? (await readHead(file!)).head : new Uint8Array(0);
-  return { kind: kindOf(head, path), name: path, source: name };
+  return { kind: await kindOf(status?.isFile ? name : undefined, path), name: path, source: name };
 }
 
 /** The input, to read twice. What the first reads of a stream is held until the second reads it. */

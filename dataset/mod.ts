@@ -19,5 +19,6 @@ export { Dataset, type GroupedDataset } from "./dataset.ts";
 export { type GroupedScan, Scan } from "./scan.ts";
 export type * from "./types.ts";
 export * from "./formats/csv/mod.ts";
+export { detectFormat } from "./formats/detect.ts";
 export * from "./formats/text/mod.ts";
 export * from "./formats/write/mod.ts";

@@ -6,6 +6,8 @@ export interface RawReader {
   readonly name: string;
   readonly size: number | undefined;
   readonly repeatable: boolean;
+  /** It has a Content-Encoding, which may be a layer of gzip around a gzipped file. */
+  readonly isEncoded?: boolean;
   /** Copies at least one byte into `into`, or none at the end. */
   readSome(into: Uint8Array): Promise<number>;
   /** For a source that can be read anywhere. It moves the place that `readSome` reads from. */
@@ -15,12 +17,11 @@ export interface RawReader {
 }
 
 /** A chunk is valid until the next read. */
-interface ChunkReader {
+export interface ChunkReader {
   read(): Promise<{ done: boolean; value?: unknown }>;
   cancel(): Promise<void>;
 }
 
-const DOWNLOAD_BYTES = 128 * 1024;
 const TURN_MS = 10;
 
 /** Settles as `work` does, or rejects as soon as the signal aborts. */
@@ -54,44 +55,22 @@ export function bytesReader(bytes: Uint8Array): RawReader {
 // A cancelled or finished stream looks like an empty one, so a second use would find no rows.
 let usedStreams: WeakSet<ReadableStream<Uint8Array>> | undefined;
 
-function usedTwice(name: string): TypeError {
+export function usedTwice(name: string): TypeError {
   return new TypeError(
     `Cannot read ${name}: it has been read already, and a stream can be read only once; ` +
       "keep the result of the first pass, or give a path or a Blob",
   );
 }
 
-/**
- * Reads a download into one buffer, where a chunk for each read would pile up as garbage. Not for
- * other byte streams: one that closes without answering its request would hang such a reader.
- */
-function downloadReader(stream: ReadableStream<Uint8Array>): ChunkReader {
-  let reader: ReadableStreamBYOBReader;
-  try {
-    reader = stream.getReader({ mode: "byob" });
-  } catch {
-    return stream.getReader();
-  }
-  let buffer = new ArrayBuffer(DOWNLOAD_BYTES);
-  return {
-    async read() {
-      const result = await reader.read(new Uint8Array(buffer));
-      if (result.value) buffer = result.value.buffer;
-      return result;
-    },
-    cancel: () => reader.cancel(),
-  };
-}
-
 export function streamReader(
   stream: ReadableStream<Uint8Array>,
-  facts: Pick<RawReader, "name" | "size" | "repeatable" | "slice">,
-  isDownload = false,
+  facts: Pick<RawReader, "name" | "size" | "repeatable" | "slice" | "isEncoded">,
+  open: (stream: ReadableStream<Uint8Array>) => ChunkReader = (stream) => stream.getReader(),
 ): RawReader {
   usedStreams ??= new WeakSet();
   if (stream.locked || usedStreams.has(stream)) throw usedTwice(facts.name);
   usedStreams.add(stream);
-  const reader: ChunkReader = isDownload ? downloadReader(stream) : stream.getReader();
+  const reader = open(stream);
   let held: Uint8Array = new Uint8Array(0);
   return {
     ...facts,
@@ -114,32 +93,6 @@ export function streamReader(
     },
     close: () => void reader.cancel().catch(() => {}),
   };
-}
-
-/** An address without what may be secret in it: credentials and the query. */
-export function publicName(url: URL): string {
-  return url.origin + url.pathname;
-}
-
-export function responseReader(response: Response): RawReader {
-  const isDownload = /^https?:/.test(response.url);
-  const name = isDownload ? publicName(new URL(response.url)) : "the response";
-  if (!response.ok) {
-    response.body?.cancel().catch(() => {});
-    const status = `${response.status} ${response.statusText}`.trim();
-    throw new Error(
-      `Cannot read ${name}: the server answered HTTP ${status}; check the address and your access`,
-    );
-  }
-  if (response.bodyUsed) throw usedTwice(name);
-  const { headers, body } = response;
-  // With a content encoding, the length counts bytes that we never see.
-  const length = headers.has("content-encoding") ? null : headers.get("content-length");
-  const size = length !== null && /^\d+$/.test(length) ? Number(length) : undefined;
-  const facts = { name, size, repeatable: false };
-  return body
-    ? streamReader(body, facts, isDownload)
-    : { ...bytesReader(new Uint8Array(0)), ...facts };
 }
 
 /** The same class of error, so that `instanceof Deno.errors.NotFound` holds, in our words. */

@@ -1,5 +1,6 @@
 import { atomicWrite } from "../contextlib/atomic_write.ts";
 import { withAsyncContext } from "../contextlib/with_context.ts";
+import type { Pool } from "../parallel/pool.ts";
 import { untilAborted } from "./_raw_reader.ts";
 
 /**
@@ -20,6 +21,10 @@ export interface WriteChunksOptions {
   readonly signal?: AbortSignal | undefined;
   /** By default, whether the path ends in `.gz`. */
   readonly gzip?: boolean | undefined;
+  /** Shares the work of gzip. The bytes are the same with any pool. */
+  readonly pool?: Pool | undefined;
+  /** About how many bytes the chunks hold, to tell whether the pool would pay. */
+  readonly size?: number | undefined;
 }
 
 function pathOf(destination: string | URL): string | URL {
@@ -30,12 +35,12 @@ function pathOf(destination: string | URL): string | URL {
 async function copy(
   chunks: Chunks,
   stream: WritableStream<Uint8Array>,
-  { signal, gzip }: WriteChunksOptions,
+  { signal, gzip, pool, size }: WriteChunksOptions,
 ): Promise<void> {
   const writer = stream.getWriter();
   try {
     signal?.throwIfAborted();
-    if (gzip) chunks = (await import("./_gzip.ts")).deflate(chunks);
+    if (gzip) chunks = (await import("./_gzip.ts")).gzip(chunks, size, { pool, signal });
     for await (const chunk of chunks) {
       signal?.throwIfAborted();
       if (chunk.length > 0) await untilAborted(writer.write(chunk), signal);
@@ -70,5 +75,5 @@ export async function writeChunks(
   const path = pathOf(destination);
   const { signal, gzip = /\.gz$/i.test(path instanceof URL ? path.pathname : path) } = options;
   signal?.throwIfAborted();
-  await withAsyncContext(atomicWrite(path), (stream) => copy(chunks, stream, { signal, gzip }));
+  await withAsyncContext(atomicWrite(path), (stream) => copy(chunks, stream, { ...options, gzip }));
 }

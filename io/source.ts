@@ -1,9 +1,7 @@
 import {
   bytesReader,
   fileReader,
-  publicName,
   type RawReader,
-  responseReader,
   type Slice,
   streamReader,
   untilAborted,
@@ -40,27 +38,24 @@ export interface ByteReader extends AsyncDisposable {
   readSome(into: Uint8Array): Promise<number>;
 }
 
-const GZIP_MAGIC = [0x1f, 0x8b, 0x08];
-
-async function download(url: URL, signal: AbortSignal | undefined): Promise<RawReader> {
-  const response = await fetch(url, { signal }).catch((cause) => {
-    if (signal?.aborted || !(cause instanceof TypeError)) throw cause;
-    throw new TypeError(
-      `Cannot read ${publicName(url)}: the request failed; check the address and the network`,
-      { cause },
-    );
-  });
-  return responseReader(response);
+export interface OpenOptions {
+  readonly signal?: AbortSignal | undefined;
+  /** By default, a warning goes to `console.warn`. */
+  readonly onWarning?: ((message: string) => void) | undefined;
 }
 
-function openRaw(source: Source, signal: AbortSignal | undefined): RawReader | Promise<RawReader> {
-  if (typeof source === "string") {
-    if (!/^(https?|file):\/\//i.test(source)) return fileReader(source);
-    source = new URL(source);
+type ReadSome = RawReader["readSome"];
+
+const GZIP_MAGIC = [0x1f, 0x8b, 0x08];
+
+async function openRaw(source: Source, options: OpenOptions): Promise<RawReader> {
+  if (typeof source === "string" && !/^https?:\/\//i.test(source)) {
+    return fileReader(/^file:\/\//i.test(source) ? new URL(source) : source);
   }
   if (source instanceof Uint8Array) return bytesReader(source);
-  if (source instanceof URL) {
-    return source.protocol === "file:" ? fileReader(source) : download(source, signal);
+  if (source instanceof URL && source.protocol === "file:") return fileReader(source);
+  if (typeof source === "string" || source instanceof URL) {
+    return (await import("./http.ts")).download(source, options.signal);
   }
   if (source instanceof ReadableStream) {
     return streamReader(source, { name: "the stream", size: undefined, repeatable: false });
@@ -72,12 +67,34 @@ function openRaw(source: Source, signal: AbortSignal | undefined): RawReader | P
       new Uint8Array(await blob.slice(start, end).arrayBuffer());
     return streamReader(blob.stream(), { name, size: blob.size, repeatable: true, slice });
   }
-  if (source instanceof Response) return responseReader(source);
+  if (source instanceof Response) {
+    const { onWarning = console.warn } = options;
+    return (await import("./http.ts")).responseReader(source, onWarning);
+  }
   const actual = source as unknown;
   throw new TypeError(
     `Cannot read from ${actual instanceof Promise ? "a Promise" : actual?.constructor?.name}: ` +
       "give a path, URL, Uint8Array, Blob, Response or ReadableStream",
   );
+}
+
+/** Looks for gzip's mark, and waits for no more bytes than it takes to tell. */
+async function peekForGzip(readSome: ReadSome): Promise<[isGzip: boolean, fromStart: ReadSome]> {
+  let head = new Uint8Array(GZIP_MAGIC.length);
+  let length = 0;
+  const matches = () => head.subarray(0, length).every((byte, i) => byte === GZIP_MAGIC[i]);
+  for (let count = 1; count > 0 && length < head.length && matches(); length += count) {
+    count = await readSome(head.subarray(length));
+  }
+  const isGzip = length === head.length && matches();
+  head = head.subarray(0, length);
+  return [isGzip, (into) => {
+    if (head.length === 0) return readSome(into);
+    const part = head.subarray(0, into.length);
+    into.set(part);
+    head = head.subarray(part.length);
+    return Promise.resolve(part.length);
+  }];
 }
 
 class Reader implements ByteReader {
@@ -88,10 +105,8 @@ class Reader implements ByteReader {
   gzipped = false;
   readonly #raw: RawReader;
   readonly #signal: AbortSignal | undefined;
-  /** Raw bytes that were read to look for gzip's mark, and are still to be handed on. */
-  #peeked: Uint8Array = new Uint8Array(0);
-  #inflater: AsyncGenerator<Uint8Array> | undefined;
-  #inflated: Uint8Array = new Uint8Array(0);
+  #readSome: ReadSome = (into) => this.#readRaw(into);
+  readonly #inflaters: { close(): Promise<unknown> }[] = [];
   #ended = false;
   #closed = false;
 
@@ -108,31 +123,23 @@ class Reader implements ByteReader {
   }
 
   async recogniseGzip(): Promise<void> {
-    const head = new Uint8Array(GZIP_MAGIC.length);
-    let count = 0;
-    const matches = () => head.subarray(0, count).every((byte, i) => byte === GZIP_MAGIC[i]);
-    while (count < head.length && !this.#ended && matches()) {
-      count += await this.#readRaw(head.subarray(count));
+    for (let layers = this.#raw.isEncoded ? 2 : 1; layers > 0; layers--) {
+      const [isGzip, fromStart] = await peekForGzip(this.#readSome);
+      this.#readSome = fromStart;
+      if (!isGzip) return;
+      const inflater = (await import("./_inflate.ts")).inflate(fromStart, this.name);
+      this.#inflaters.unshift(inflater);
+      this.#readSome = inflater.readSome;
+      this.gzipped = true;
     }
-    this.#peeked = head.subarray(0, count);
-    this.position = 0;
-    this.gzipped = count === head.length && matches();
-    if (!this.gzipped) return;
-    const { inflate } = await import("./_gzip.ts");
-    this.#inflater = inflate((into) => this.#readRaw(into), this.name);
   }
 
   async #readRaw(into: Uint8Array): Promise<number> {
-    let count = Math.min(this.#peeked.length, into.length);
-    if (count > 0) {
-      into.set(this.#peeked.subarray(0, count));
-      this.#peeked = this.#peeked.subarray(count);
-    } else if (!this.#ended) {
-      count = await untilAborted(this.#raw.readSome(into), this.#signal);
-      // Closing ends a stream's pending read as if the input were complete.
-      this.#assertOpen();
-      this.#ended = count === 0;
-    }
+    if (this.#ended) return 0;
+    const count = await untilAborted(this.#raw.readSome(into), this.#signal);
+    // Closing ends a stream's pending read as if the input were complete.
+    this.#assertOpen();
+    this.#ended = count === 0;
     this.position += count;
     return count;
   }
@@ -145,16 +152,8 @@ class Reader implements ByteReader {
   async readSome(into: Uint8Array): Promise<number> {
     this.#assertOpen();
     if (into.length === 0) return 0;
-    if (!this.#inflater) return await this.#readRaw(into);
-    if (this.#inflated.length === 0) {
-      const { done, value } = await this.#inflater.next();
-      this.#assertOpen();
-      if (done) return 0;
-      this.#inflated = value;
-    }
-    const count = Math.min(this.#inflated.length, into.length);
-    into.set(this.#inflated.subarray(0, count));
-    this.#inflated = this.#inflated.subarray(count);
+    const count = await this.#readSome(into);
+    this.#assertOpen();
     return count;
   }
 
@@ -172,18 +171,16 @@ class Reader implements ByteReader {
     if (this.#closed) return;
     this.#closed = true;
     this.#raw.close();
-    await this.#inflater?.return(undefined);
+    for (const inflater of this.#inflaters) await inflater.close();
   }
 }
 
 /** Opens a source, and waits for its first byte to tell gzip by content. */
-export async function openSource(
-  source: Source,
-  { signal }: { readonly signal?: AbortSignal | undefined } = {},
-): Promise<ByteReader> {
+export async function openSource(source: Source, options: OpenOptions = {}): Promise<ByteReader> {
+  const { signal } = options;
   // A stream is ours to close even when the signal has aborted already.
   if (typeof source === "string" || source instanceof URL) signal?.throwIfAborted();
-  const reader = new Reader(await openRaw(source, signal), signal);
+  const reader = new Reader(await openRaw(source, options), signal);
   try {
     await reader.recogniseGzip();
     return reader;

@@ -1,3 +1,5 @@
+import { openSource } from "../../io/source.ts";
+
 export const utf8 = (text: string) => new TextEncoder().encode(text);
 
 /** A directory that is removed with all that is in it. */
@@ -55,4 +57,12 @@ export function serve(handler: Deno.ServeHandler) {
     url: `http://127.0.0.1:${server.addr.port}`,
     [Symbol.asyncDispose]: () => server.shutdown(),
   };
+}
+
+export async function textOf(source, size = 1000, options = {}) {
+  await using reader = await openSource(source, options);
+  const buffer = new Uint8Array(size);
+  const parts = [];
+  for (let count; (count = await reader.read(buffer)) > 0;) parts.push(buffer.slice(0, count));
+  return await new Blob(parts).text();
 }

@@ -49,8 +49,10 @@ Deno.test("writeChunks waits for a slow stream, until the signal aborts", async 
     }
   }
   const controller = new AbortController();
-  setTimeout(() => controller.abort(new Error("enough")), 10);
-  const stalled = new WritableStream({ write: () => new Promise(() => {}) });
+  // The timer starts once the write has stalled, and lets a writer that runs ahead show itself.
+  const stalled = new WritableStream({
+    write: () => new Promise(() => setTimeout(() => controller.abort(new Error("enough")))),
+  });
   await assert.rejects(writeChunks(stalled, chunks(), { signal: controller.signal }), /enough/);
   assert.deepEqual(seen, { made: 1, closed: true });
 });

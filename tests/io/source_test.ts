@@ -2,15 +2,7 @@ import assert from "node:assert/strict";
 import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 import { openSource } from "../../io/source.ts";
-import { cut, scratchDir, serve, utf8, watchedStream } from "./_support.ts";
-
-async function textOf(source, size = 1000) {
-  await using reader = await openSource(source);
-  const buffer = new Uint8Array(size);
-  const parts = [];
-  for (let count; (count = await reader.read(buffer)) > 0;) parts.push(buffer.slice(0, count));
-  return await new Blob(parts).text();
-}
+import { cut, scratchDir, serve, textOf, utf8, watchedStream } from "./_support.ts";
 
 const TEXT = Array.from({ length: 150 }, (_, i) => `línea ${i}`).join("\n");
 
@@ -88,12 +80,4 @@ Deno.test("openSource names what is wrong with a source", async () => {
     assert.equal(await textOf(source), "a");
     await assert.rejects(textOf(source), /has been read already/);
   }
-});
-
-Deno.test("openSource reports an HTTP error without the address's query", async () => {
-  await using server = serve(() => new Response("a,b", { status: 404 }));
-  await assert.rejects(textOf(`${server.url}/t.csv?token=hidden`), (error) => {
-    assert.match(error.message, /\/t\.csv: the server answered HTTP 404/);
-    return !error.message.includes("hidden");
-  });
 });

@@ -1,4 +1,5 @@
 // Reading what a header promises, without trusting it.
+import { isGzipError } from "../../io/file_type.ts";
 import type { ByteReader } from "../../io/source.ts";
 import { allocateBytes } from "../_arrays.ts";
 import { damaged } from "./_layout.ts";
@@ -28,9 +29,8 @@ export class Input {
       this.offset += count;
       return count;
     } catch (error) {
-      const cause = (error as Error | undefined)?.cause as { code?: unknown } | undefined;
-      const isFromZlib = String(cause?.code).startsWith("Z_");
-      throw isFromZlib ? new VolumeFormatError((error as Error).message, { cause }) : error;
+      if (!isGzipError(error)) throw error;
+      throw new VolumeFormatError(error.message, { cause: error.cause });
     }
   }
 

@@ -34,10 +34,6 @@ const REFUSED_KINDS: Partial<Record<string, string>> = {
   m: "timedelta",
 };
 
-export function isNpy(start: Uint8Array): boolean {
-  return String.fromCharCode(...start).startsWith(MAGIC);
-}
-
 function parseHeader(name: string, text: string): Layout {
   const mend = "save it as real numbers, as with array.astype('float32')";
   if (/['"]descr['"]\s*:\s*\[/.test(text)) throw badFile(name, "it holds structured records", mend);

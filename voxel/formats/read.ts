@@ -1,3 +1,4 @@
+import { type FileType, sniff, SNIFF_BYTES } from "../../io/file_type.ts";
 import { type ByteReader, openSource, type Source } from "../../io/source.ts";
 import type { JobOptions } from "../../parallel/job.ts";
 import { bytesPerValue, type FloatType } from "../_arrays.ts";
@@ -7,10 +8,10 @@ import { checkJobOptions } from "../../parallel/driver.ts";
 import { Volume, volumeOf, voxelsIn } from "../volume.ts";
 import { decodesInPlace, decodeValues, naturalType } from "./_decode.ts";
 import { Input } from "./_input.ts";
-import { badFile, type Layout, storedBytes } from "./_layout.ts";
+import { badFile, damaged, type Layout, storedBytes } from "./_layout.ts";
 import { HEADER_BYTES } from "./_nifti_fields.ts";
 import { parseNiftiHeader, recogniseNifti } from "./_nifti_read.ts";
-import { isNpy, NPY_START_BYTES, readNpyHeader } from "./_npy.ts";
+import { NPY_START_BYTES, readNpyHeader } from "./_npy.ts";
 import { halfOf, siblingOf } from "./_pair.ts";
 
 /**
@@ -54,30 +55,28 @@ const DEFAULT_MAX_BYTES = 8 * 2 ** 30;
 const MAX_VOXELS = 2 ** 31 - 1;
 
 async function readHeader(input: Input): Promise<Header> {
-  const start = await input.takeUpTo(NPY_START_BYTES);
-  const isWhole = start.length === NPY_START_BYTES;
-  if (isWhole && isNpy(start)) {
-    const layout = await readNpyHeader(input.name, start, (count) => input.take(count));
+  const first = await input.takeUpTo(NPY_START_BYTES);
+  if (first.length === NPY_START_BYTES && sniff(first)?.format === "npy") {
+    const layout = await readNpyHeader(input.name, first, (count) => input.take(count));
     return { layout, paired: false, dataOffset: input.offset };
   }
-  const kind = isWhole ? recogniseNifti(start) : undefined;
-  if (!kind) throw unknownFormat(input.name, start);
+  const start = Uint8Array.of(...first, ...await input.takeUpTo(SNIFF_BYTES - first.length));
+  const type = sniff(start);
+  const kind = type?.format === "nifti" ? recogniseNifti(start) : undefined;
+  if (!kind) throw unknownFormat(input.name, start, type);
   const bytes = new Uint8Array(HEADER_BYTES[kind.version]);
   bytes.set(start);
   bytes.set(await input.take(bytes.length - start.length), start.length);
   return parseNiftiHeader(input.name, bytes, kind);
 }
 
-function unknownFormat(name: string, start: Uint8Array): Error {
-  const mark = String.fromCharCode(...start);
-  if (mark === "") return badFile(name, "it is empty", "fetch or export it again");
-  if (mark.startsWith("PK\x03\x04")) {
-    return badFile(name, "it is a ZIP archive, as .npz files are", "unzip it first");
+function unknownFormat(name: string, start: Uint8Array, type: FileType | undefined): Error {
+  if (start.length === 0) return badFile(name, "it is empty", "fetch or export it again");
+  if (!type) return badFile(name, "it is not NIfTI or NumPy .npy", "convert it to one of them");
+  if (type.format === "nifti" || type.format === "npy") {
+    return damaged(name, "its header is broken");
   }
-  if (mark.startsWith("version ") || /^(\/annex|\.\.\/)/.test(mark)) {
-    return badFile(name, "it looks like a Git LFS or git-annex pointer", "fetch the file itself");
-  }
-  return badFile(name, "it is not NIfTI or NumPy .npy", "convert it to one of them");
+  return badFile(name, `it is ${type.description}, not a volume that can be read`, type.fix);
 }
 
 /** The other half of a pair, which may be gzipped when this one is not, or the other way round. */

@@ -13,7 +13,7 @@ import { npyHeader } from "./_npy.ts";
 import { halfOf, pathOf, siblingOf } from "./_pair.ts";
 
 /**
- * Options for {@linkcode writeVolume}. Progress is in bytes of values; a `pool` is not needed.
+ * Options for {@linkcode writeVolume}. Progress is in bytes of values; a `pool` shares the work of gzip.
  *
  * @example
  * ```ts
@@ -117,11 +117,12 @@ export async function writeVolume(
     if (!paired) yield header;
     yield* encodeValues(volume, type, (done) => options.onProgress?.({ done, total }));
   }
-  if (!paired) return await writeChunks(destination, chunks(), { signal, gzip });
+  const how = { signal, gzip, pool: options.pool, size: total };
+  if (!paired) return await writeChunks(destination, chunks(), how);
   // The header is written first and put in place last, so a failure leaves both old files.
   const place = destination as string | URL;
   await withAsyncContext(atomicWrite(siblingOf(place, "hdr")), async (stream) => {
     await writeChunks(stream, [header], { signal, gzip });
-    await writeChunks(siblingOf(place, "img"), chunks(), { signal, gzip });
+    await writeChunks(siblingOf(place, "img"), chunks(), how);
   });
 }
