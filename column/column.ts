@@ -62,6 +62,12 @@ export interface Field {
   readonly note?: string | undefined;
   /** The note is about dates. Their order as text would pass for their order in time. */
   readonly hasDates?: boolean | undefined;
+  /** The note is about numbers that are amounts, not codes. As text, 9 would come after 100. */
+  readonly hasNumbers?: boolean | undefined;
+  /** Its numbers are float32s: a constant beside it is rounded to one, and each prints as one. */
+  readonly isFloat32?: boolean | undefined;
+  /** Its numbers are whole, as far as is known. Chosen beside a bigint, they become bigints. */
+  readonly isWhole?: boolean | undefined;
   /** Every cell is null and nothing showed a type, so in an expression it is a bare null. */
   readonly isEmpty?: boolean | undefined;
 }
