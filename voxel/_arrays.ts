@@ -107,6 +107,11 @@ export function isShared(array: ArrayBufferView): boolean {
   return canShare() && array.buffer instanceof SharedArrayBuffer;
 }
 
+/** How many bytes of these arrays workers cannot see without a copy. */
+export function unsharedBytes(arrays: readonly (VoxelArray | undefined)[]): number {
+  return arrays.reduce((sum, array) => sum + (array && !isShared(array) ? array.byteLength : 0), 0);
+}
+
 /** From this size on, a buffer is always fresh pages; a smaller one may be recycled and cleared. */
 export const FRESH_BYTES = 2 ** 25;
 

@@ -1,19 +1,21 @@
 // The volume that an operation writes to.
+import { checkJobOptions, poolFor } from "../parallel/driver.ts";
 import type { JobOptions } from "../parallel/job.ts";
 import type { Pool } from "../parallel/pool.ts";
 import {
   allocate,
   bytesPerValue,
   type FloatType,
+  FRESH_BYTES,
   overlaps,
   typeOf,
+  unsharedBytes,
   type VoxelArray,
   type VoxelType,
 } from "./_arrays.ts";
 import { checkChoice } from "../internal/check.ts";
 import type { Geometry } from "./_geometry.ts";
 import { checkVolume, type Named } from "./_grid.ts";
-import { checkJobOptions, poolFor } from "./_job.ts";
 import { setGeometry, Volume, volumeOf, voxelsIn } from "./volume.ts";
 
 /**
@@ -43,6 +45,7 @@ export interface VoxelOptions extends JobOptions {
 }
 
 const FLOAT_TYPES = ["float32", "float64"] as const;
+const FIRST_TOUCH_NS_PER_BYTE = 0.5;
 
 export function valuesOf(out: Volume | VoxelArray): VoxelArray {
   return out instanceof Volume ? out.data : out;
@@ -92,11 +95,11 @@ function checkOut(action: string, out: Volume | VoxelArray, { shape, inputs }: R
   const isVolume = out instanceof Volume;
   const differs = isVolume && [0, 1, 2].some((axis) => shape[axis] !== out.shape[axis]);
   if (differs || length !== voxelsIn(shape)) {
-    const [size, mend] = isVolume
+    const [size, fix] = isVolume
       ? [out.shape.join(" x "), "the result's shape"]
       : [`${length} values`, `${voxelsIn(shape)} values`];
     throw new RangeError(
-      `Cannot ${action}: out is ${size} and the result is ${shape.join(" x ")}; give out ${mend}`,
+      `Cannot ${action}: out is ${size} and the result is ${shape.join(" x ")}; give out ${fix}`,
     );
   }
   for (const [name, { data }] of inputs) {
@@ -117,7 +120,13 @@ export function openOutput(action: string, options: VoxelOptions, result: Result
   const inputs = result.inputs.map(([, volume]) => volume.data);
   const newBytes = out ? 0 : voxelsIn(shape) * bytesPerValue(type);
   const given = out && valuesOf(out);
-  const pool = poolFor(options, { nanoseconds, arrays: [...inputs, given], newBytes });
+  // Workers share the cost of touching a large output. A small one would be recycled memory here,
+  // and shared memory is freed too late for that, so it counts against them as a copy does.
+  const freshBytes = newBytes >= FRESH_BYTES ? newBytes : 0;
+  const pool = poolFor(options.pool, {
+    nanoseconds: nanoseconds + freshBytes * FIRST_TOUCH_NS_PER_BYTE,
+    copiedBytes: unsharedBytes([...inputs, given]) + newBytes - freshBytes,
+  });
   const data = given ?? allocate(type, voxelsIn(shape), pool !== undefined);
   return {
     data,

@@ -2,10 +2,10 @@
 import { bytesPerValue, isShared, type VoxelType } from "./_arrays.ts";
 import { triple } from "./_geometry.ts";
 import { framesOf, voxelsPerFrame } from "./_grid.ts";
-import { partSize, runJob } from "./_job.ts";
+import { runLoop } from "./_job.ts";
 import { openOutput, type VoxelOptions } from "./_output.ts";
-import { runsOf, tilesOf } from "./_tiles.ts";
-import { filterPlanes, type FilterSpec } from "./loops/_filter.ts";
+import { partSize, runsOf, tilesOf } from "./_tiles.ts";
+import type { FilterSpec } from "./loops/_filter.ts";
 import type { Part } from "./loops/_part.ts";
 import { geometryOf, type Volume } from "./volume.ts";
 
@@ -45,11 +45,6 @@ export async function filterVolume(
     }
   }
   const spec = { ...filter, shape: triple((axis) => shape[axis]) };
-  const total = data.length;
-  await runJob(
-    { name: "filterPlanes", step: filterPlanes, spec, parts: parts(), total },
-    pool,
-    options,
-  );
+  await runLoop({ loop: "filterPlanes", spec, parts: [...parts()] }, pool, options);
   return output.finish();
 }

@@ -1,5 +1,6 @@
 // Cutting a volume into parts.
-import type { VoxelArray } from "./_arrays.ts";
+import type { Pool } from "../parallel/pool.ts";
+import { isShared, type VoxelArray } from "./_arrays.ts";
 import type { Runs } from "./loops/_part.ts";
 
 /** Voxels `start` to `start + length` of the time points `frame` to `frame + frames`. */
@@ -8,6 +9,20 @@ interface Tile {
   readonly length: number;
   readonly frame: number;
   readonly frames: number;
+}
+
+/** Bounds what is copied for a worker at once. */
+export const MAX_PART_VALUES = 2 ** 20;
+const PARTS_PER_WORKER = 4;
+
+/**
+ * How many of `total` values to put in a part. Several per worker even out their speeds. Each costs
+ * a round trip, so there are more only if some of `arrays` must be copied.
+ */
+export function partSize(total: number, pool: Pool | undefined, arrays: VoxelArray[]): number {
+  if (!pool) return total;
+  const share = Math.ceil(total / (PARTS_PER_WORKER * pool.size));
+  return arrays.every(isShared) ? share : Math.min(MAX_PART_VALUES, share);
 }
 
 /** `count` sizes that add up to `total` and differ by at most 1, the larger first. */

@@ -1,12 +1,10 @@
-import { planFormula } from "../expr/plan.ts";
 import type { Expr } from "../expr/builder.ts";
 import { floatTypeFor } from "./_arrays.ts";
 import { BOOLEAN, checkValue, show } from "../internal/check.ts";
 import { checkFits, checkVolume, type Named, voxelsPerFrame } from "./_grid.ts";
-import { partSize, runJob } from "./_job.ts";
+import { runLoop } from "./_job.ts";
 import { openOutput, resultType, type VoxelOptions } from "./_output.ts";
-import { runsOf, tilesOf } from "./_tiles.ts";
-import { evaluateRuns } from "./loops/_formula.ts";
+import { partSize, runsOf, tilesOf } from "./_tiles.ts";
 import { geometryOf, Volume } from "./volume.ts";
 
 /**
@@ -29,9 +27,11 @@ export interface ComputeOptions extends VoxelOptions {
 
 const ACTION = "compute";
 const NS_PER_VOXEL = 0.5;
-const NS_PER_STEP = 0.3;
+const NS_PER_OPERATION = 0.3;
 /** Shared memory is copied fastest from a multiple of eight bytes. */
 const ALIGNMENT = 8;
+
+let planner: Promise<typeof import("../expr/plan.ts")> | undefined;
 
 function namedVolumes(volumes: Readonly<Record<string, Volume>>): Named[] {
   const isRecord = typeof volumes === "object" && volumes !== null &&
@@ -82,6 +82,7 @@ export async function compute(
   options: ComputeOptions = {},
 ): Promise<Volume> {
   const named = namedVolumes(volumes);
+  const { planFormula } = await (planner ??= import("../expr/plan.ts"));
   const plan = planFormula(formula, named.map(([name]) => ({ name, type: "number" })));
   const inputs = plan.inputs.map((index) => named[index]!);
   const needed = floatTypeFor(...inputs.map(([, volume]) => volume.type));
@@ -102,7 +103,7 @@ export async function compute(
     shape: lead.shape,
     geometry: geometryOf(lead),
     inputs,
-    nanoseconds: total * (NS_PER_VOXEL + plan.steps.length * NS_PER_STEP),
+    nanoseconds: total * (NS_PER_VOXEL + plan.steps.length * NS_PER_OPERATION),
   });
   const spreads = inputs.some(([, { data }]) => data.length < total);
   const perFrame = spreads ? voxelsPerFrame(lead) : total;
@@ -114,6 +115,6 @@ export async function compute(
     start: tile.start,
   }));
   const spec = { plan, float32: floatTypeFor(needed, type) === "float32" };
-  await runJob({ name: "evaluateRuns", step: evaluateRuns, spec, parts, total }, pool, options);
+  await runLoop({ loop: "evaluateRuns", spec, parts }, pool, options);
   return output.finish();
 }

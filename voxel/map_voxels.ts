@@ -11,11 +11,11 @@ import {
   voxelsPerFrame,
   withMask,
 } from "./_grid.ts";
-import { MAX_PART_VALUES, runJob } from "./_job.ts";
+import { runLoop } from "./_job.ts";
 import { openOutput, resultType, valuesOf, type VoxelOptions } from "./_output.ts";
-import { seriesOf } from "./_tiles.ts";
-import { type MapResult, mapRuns, type MapSpec, type VoxelCall } from "./loops/_map.ts";
-import { isInside, type Part } from "./loops/_part.ts";
+import { MAX_PART_VALUES, seriesOf } from "./_tiles.ts";
+import type { MapResult } from "./loops/_map.ts";
+import { isInside, type VoxelCall } from "./loops/_part.ts";
 import { geometryOf, type Volume } from "./volume.ts";
 
 /**
@@ -132,8 +132,7 @@ export async function mapVoxels<Args extends readonly unknown[] = []>(
   const total = mask ? countInside(mask.data) : voxels;
   const inputsAt = (start: number, length: number) =>
     inputs.map(([, { data }]) => seriesOf(data, voxels, start, length));
-  const step = (spec: MapSpec, part: Part) => mapRuns(call, spec, part);
-  const job = { name: "mapRuns", step, task: remote, total } as const;
+  const job = { loop: "mapRuns", call, task: remote } as const;
   const shape = triple((axis) => volume.shape[axis]);
   const spec = { args, shape, series: volume.shape.length === 4 };
 
@@ -142,7 +141,7 @@ export async function mapVoxels<Args extends readonly unknown[] = []>(
   const width = out ? Math.floor(valuesOf(out).length / voxels) : 1;
   let result: MapResult = width > 1 ? new Array(width).fill(0) : 0;
   const parts = index < 0 ? [] : [{ inputs: inputsAt(index, 1), start: index }];
-  await runJob({ ...job, spec, parts, onResult: (first) => result = first! }, pool, { signal });
+  await runLoop({ ...job, spec, parts, onResult: (first) => result = first! }, pool, { signal });
 
   const frames = Array.isArray(result) ? [result.length] : [];
   const geometry = geometryOf(volume);
@@ -160,8 +159,9 @@ export async function mapVoxels<Args extends readonly unknown[] = []>(
     inputs: inputsAt(start, length),
     output: seriesOf(output.data, voxels, start, length),
     start,
+    size: mask ? countInside(mask.data.subarray(start, start + length)) : length,
   }));
-  await runJob(
+  await runLoop(
     { ...job, spec: { ...spec, first: { index, result } }, parts: slices },
     pool,
     options,

@@ -1,10 +1,10 @@
 import { floatTypeFor, isFloat, isShared, type VoxelType } from "./_arrays.ts";
 import { checkChoice } from "../internal/check.ts";
 import { checkVolume, framesOf, voxelsPerFrame } from "./_grid.ts";
-import { partSize, runJob } from "./_job.ts";
+import { runLoop } from "./_job.ts";
 import { openOutput, resultType, type VoxelOptions } from "./_output.ts";
-import { seriesOf, tilesOf } from "./_tiles.ts";
-import { reduceRuns, type TimeReduction } from "./loops/_reduce.ts";
+import { partSize, seriesOf, tilesOf } from "./_tiles.ts";
+import type { TimeReduction } from "./loops/_reduce.ts";
 import { geometryOf, type Volume } from "./volume.ts";
 
 const ACTION = "reduce over time";
@@ -69,10 +69,6 @@ export async function reduceTime(
     output: seriesOf(output.data, total, start, length),
     start,
   }));
-  await runJob(
-    { name: "reduceRuns", step: reduceRuns, spec: reduction, parts, total },
-    pool,
-    options,
-  );
+  await runLoop({ loop: "reduceRuns", spec: reduction, parts }, pool, options);
   return output.finish();
 }

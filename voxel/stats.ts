@@ -1,19 +1,12 @@
 import type { JobOptions } from "../parallel/job.ts";
-import { floatTypeFor } from "./_arrays.ts";
+import { floatTypeFor, unsharedBytes } from "./_arrays.ts";
 import { show } from "../internal/check.ts";
 import { checkVolume, framesOf, type MaskOptions, voxelsPerFrame, withMask } from "./_grid.ts";
-import { checkJobOptions, MAX_PART_VALUES, poolFor, runJob } from "./_job.ts";
+import { checkJobOptions, poolFor } from "../parallel/driver.ts";
+import { runLoop } from "./_job.ts";
 import { passesFor, valuesAt } from "./_ranks.ts";
-import { runsOf, tilesOf } from "./_tiles.ts";
-import {
-  addMoments,
-  countDigits,
-  DIGITS,
-  type DigitSpec,
-  type Moments,
-  noMoments,
-  sumMoments,
-} from "./loops/_summary.ts";
+import { MAX_PART_VALUES, runsOf, tilesOf } from "./_tiles.ts";
+import { addMoments, DIGITS, type DigitSpec, type Moments, noMoments } from "./loops/_summary.ts";
 import type { Volume } from "./volume.ts";
 
 /**
@@ -116,7 +109,10 @@ export async function stats(volume: Volume, options: StatsOptions = {}): Promise
   checkPercentiles(percentiles);
 
   const [{ length }, perFrame] = [volume.data, voxelsPerFrame(volume)];
-  const pool = poolFor(options, { nanoseconds: length * NS_PER_VALUE, arrays });
+  const pool = poolFor(options.pool, {
+    nanoseconds: length * NS_PER_VALUE,
+    copiedBytes: unsharedBytes(arrays),
+  });
   // The same parts with any pool, added up in order, give the same last digits.
   const parts = Array.from(tilesOf(perFrame, framesOf(volume), MAX_PART_VALUES), (tile) => ({
     inputs: arrays.map((array) => runsOf(array, perFrame, tile)),
@@ -129,12 +125,11 @@ export async function stats(volume: Volume, options: StatsOptions = {}): Promise
     signal,
     onProgress: ({ done }) => onProgress?.({ done: before + done, total }),
   };
-  const common = { parts, total: length };
 
   const partMoments: Moments[] = [];
-  const keep = (moments: Moments, index: number) => partMoments[index] = moments;
-  await runJob(
-    { ...common, name: "sumMoments", step: sumMoments, spec: undefined, onResult: keep },
+  const keep = (moments: Moments) => partMoments.push(moments);
+  await runLoop(
+    { parts, loop: "sumMoments", spec: undefined, onResult: keep },
     pool,
     pass,
   );
@@ -146,7 +141,7 @@ export async function stats(volume: Volume, options: StatsOptions = {}): Promise
     const onResult = (more: Uint32Array) => {
       for (let i = 0; i < more.length; i++) counts[i]! += more[i]!;
     };
-    await runJob({ ...common, name: "countDigits", step: countDigits, spec, onResult }, pool, pass);
+    await runLoop({ parts, loop: "countDigits", spec, onResult }, pool, pass);
     return counts;
   }
   const places = percentiles.map((percent) => percent / 100 * (figures.count - 1));

@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
+import { Arena } from "../../asm/arena.ts";
+import { binary } from "../../asm/voxel.gen.ts";
 import * as codes from "../../asm/voxel_codes.ts";
-import { Scratch, STORAGE } from "../../voxel/loops/_memory.ts";
+import { STORAGE, store, viewAt } from "../../voxel/loops/_memory.ts";
 import { assertClose, randomVolume, TYPES } from "../voxel/_support.ts";
 
 const LONGEST = 2 * codes.STEP_BYTES + 1;
@@ -17,28 +19,28 @@ const FOLDS = {
 
 /** Three runs, `LONGEST` values apart, so that two of them are not aligned. */
 function setUp(type) {
-  const scratch = new Scratch();
+  const arena = Arena.lease(binary);
   const { data } = randomVolume(type, [LONGEST, 3, 1], 1, { zeros: 0.2, nans: 0.05 });
-  const first = scratch.store(type, [...data]);
+  const first = store(arena, type, [...data]);
   const stride = LONGEST * data.BYTES_PER_ELEMENT;
   const column = (i) => [0, 1, 2].map((run) => data[i + run * LONGEST]);
-  return { scratch, first, stride, column, width: data.BYTES_PER_ELEMENT };
+  return { arena, first, stride, column, width: data.BYTES_PER_ELEMENT };
 }
 
 Deno.test("combine equals a plain fold at every length, and overshoots by less than a step", () => {
   for (const type of TYPES) {
-    const { scratch, first, stride, column, width } = setUp(type);
-    const table = scratch.store("uint32", [first, first + stride, first + 2 * stride]);
-    const weights = scratch.store(type, [0.25]);
+    const { arena, first, stride, column, width } = setUp(type);
+    const table = store(arena, "uint32", [first, first + stride, first + 2 * stride]);
+    const weights = store(arena, type, [0.25]);
     const room = stride + 2 * codes.STEP_BYTES;
-    const out = scratch.take(room);
+    const out = arena.allocate(room);
     const isFloat = type.startsWith("float");
     for (const [name, fold] of Object.entries(FOLDS).slice(0, isFloat ? undefined : 2)) {
       for (let count = 0; count <= LONGEST; count++) {
-        const bytes = scratch.view("uint8", out, room).fill(UNTOUCHED);
-        scratch.kernels.combine(codes[name], STORAGE[type], out, table, 3, count, weights);
+        const bytes = viewAt(arena, "uint8", out, room).fill(UNTOUCHED);
+        arena.kernels.combine(codes[name], STORAGE[type], out, table, 3, count, weights);
         const expected = Array.from({ length: count }, (_, i) => fold(column(i)));
-        assertClose(scratch.view(type, out, count), expected, type === "float32" ? 3e-5 : 1e-13);
+        assertClose(viewAt(arena, type, out, count), expected, type === "float32" ? 3e-5 : 1e-13);
         const beyond = bytes.subarray(count * width + codes.STEP_BYTES - 1);
         assert.ok(beyond.every((byte) => byte === UNTOUCHED));
       }
@@ -48,12 +50,12 @@ Deno.test("combine equals a plain fold at every length, and overshoots by less t
 
 Deno.test("addFrames adds distances and their squares at every length", () => {
   for (const type of TYPES) {
-    const { scratch, first, stride, column } = setUp(type);
+    const { arena, first, stride, column } = setUp(type);
     for (let count = 0; count <= 17; count++) {
-      const totals = [7, 1, 2].map((value) => scratch.store("float64", Array(count).fill(value)));
-      scratch.kernels.addFrames(STORAGE[type], first, stride, 3, count, ...totals);
+      const totals = [7, 1, 2].map((value) => store(arena, "float64", Array(count).fill(value)));
+      arena.kernels.addFrames(STORAGE[type], first, stride, 3, count, ...totals);
       const distances = Array.from({ length: count }, (_, i) => column(i).map((v) => v - 7));
-      const [, sums, squares] = totals.map((address) => scratch.view("float64", address, count));
+      const [, sums, squares] = totals.map((address) => viewAt(arena, "float64", address, count));
       assertClose(sums, distances.map((d) => sum([1, ...d])));
       assertClose(squares, distances.map((d) => sum([2, ...d.map((v) => v * v)])));
     }

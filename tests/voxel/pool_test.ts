@@ -47,7 +47,8 @@ Deno.test("operations give identical results with 0, 1, 2 and 4 workers", async 
         pool.calls = 0;
         assertSame(await run(onShared, { pool, onProgress: (p) => reports.push(p) }), expected);
         assert.ok(pool.size === 0 ? pool.calls === 0 : pool.calls >= pool.size, `${pool.calls}`);
-        assert.ok(reports.length > 1);
+        // Every part reports, so the count does not depend on how long a part takes.
+        assert.ok(reports.length >= Math.max(2, pool.calls), `${reports.length} reports`);
         assert.ok(reports.every(({ done }, i) => done > (reports[i - 1]?.done ?? 0)));
         assert.equal(reports.at(-1).done, reports[0].total);
       }

@@ -64,7 +64,7 @@ Deno.test("reduceTime() picks a type that holds the result", async () => {
   assert.deepEqual((await reduceTime(volume, "max")).data, Int16Array.of(32767));
   assert.deepEqual((await reduceTime(volume, "std")).data, Float32Array.of(0));
   await assert.rejects(reduceTime(volume, "mode"), /"mode"; give one of "mean"/);
-  await assert.rejects(reduceTime(volume), /use one of/);
+  await assert.rejects(reduceTime(volume), /give one of/);
   await assert.rejects(reduceTime(row("uint8", 1), "mean"), /no time axis/);
 });
 

@@ -1,11 +1,13 @@
 // Separable filters. Planes of the input pass through a ring in WASM memory; each output plane is
 // folded from the ring along z, and then filtered along y and x. A plane is written only after every
 // plane that it needs has been copied in, so a whole time point can be filtered in place.
+import type { Arena } from "../../asm/arena.ts";
+import { binary, type Kernels } from "../../asm/voxel.gen.ts";
 import { BLUR, COUNT_NONZERO, SUM } from "../../asm/voxel_codes.ts";
 import { bytesPerValue, type VoxelArray, type VoxelType } from "../_arrays.ts";
 import type { Triple } from "../_geometry.ts";
-import { type Part, PAUSE_VALUES, runAt } from "./_part.ts";
-import { paddedBytes, Scratch, skewOf, STORAGE } from "./_memory.ts";
+import { type Loop, type Part, PAUSE_VALUES, runAt } from "./_part.ts";
+import { paddedBytes, skewOf, STORAGE, store, viewAt, withArena } from "./_memory.ts";
 
 export interface FilterSpec {
   /** MAXIMUM, MINIMUM or BLUR; or SUM, to fill zeros with the mean of their non-zero neighbours. */
@@ -33,7 +35,7 @@ function resolve(index: number, size: number, mirror: boolean): number {
 /** Makes output planes from the addresses of the input planes around them. */
 class PlaneFilter {
   readonly #spec: FilterSpec;
-  readonly #scratch: Scratch;
+  readonly #arena: Arena<Kernels>;
   readonly #storage: number;
   readonly #area: number;
   readonly #valueBytes: number;
@@ -44,27 +46,28 @@ class PlaneFilter {
   /** The coverage of a plane, or the counts of neighbours. */
   readonly #divisors: number;
 
-  constructor(spec: FilterSpec, scratch: Scratch) {
+  constructor(spec: FilterSpec, arena: Arena<Kernels>) {
     const { type, shape: [nx, ny], radius: [rx, ry], mirror, weights = [], coverage } = spec;
     const valueBytes = this.#valueBytes = bytesPerValue(type);
     const area = this.#area = nx * ny;
     this.#spec = spec;
-    this.#scratch = scratch;
+    this.#arena = arena;
     this.#storage = STORAGE[type];
-    this.#folded = scratch.take(area * valueBytes);
-    const zeroRow = scratch.takeZeros(nx * valueBytes);
+    this.#folded = arena.allocate(area * valueBytes);
+    const zeroRow = arena.allocateZeros(nx * valueBytes);
     const rows = Array.from({ length: ny + 2 * ry }, (_, i) => resolve(i - ry, ny, mirror));
-    this.#rows = scratch.store(
+    this.#rows = store(
+      arena,
       "uint32",
       rows.map((y) => y < 0 ? zeroRow : this.#folded + y * nx * valueBytes),
     );
-    const line = scratch.takeZeros((nx + 2 * rx) * valueBytes);
+    const line = arena.allocateZeros((nx + 2 * rx) * valueBytes);
     const shifts = Array.from({ length: 2 * rx + 1 }, (_, i) => line + i * valueBytes);
-    this.#shifts = scratch.store("uint32", shifts);
-    this.#weights = [0, 1, 2].map((axis) => scratch.store(type, weights[axis] ?? []));
-    this.#divisors = mirror ? 0 : scratch.take(area * valueBytes);
+    this.#shifts = store(arena, "uint32", shifts);
+    this.#weights = [0, 1, 2].map((axis) => store(arena, type, weights[axis] ?? []));
+    this.#divisors = mirror ? 0 : arena.allocate(area * valueBytes);
     if (!coverage) return;
-    const divisors = scratch.view(type, this.#divisors, area);
+    const divisors = viewAt(arena, type, this.#divisors, area);
     for (let y = 0; y < ny; y++) {
       for (let x = 0; x < nx; x++) divisors[x + nx * y] = coverage[0]![x]! * coverage[1]![y]!;
     }
@@ -73,7 +76,7 @@ class PlaneFilter {
   /** `table` holds the addresses of the planes around plane `z`, which is at `centre`. */
   apply(out: number, table: number, centre: number, z: number): void {
     const { operation, coverage } = this.#spec;
-    const { kernels } = this.#scratch;
+    const { kernels } = this.#arena;
     this.#pass(operation, operation, out, table);
     if (operation === SUM) {
       this.#pass(COUNT_NONZERO, SUM, this.#divisors, table);
@@ -86,7 +89,7 @@ class PlaneFilter {
   #pass(alongZ: number, inPlane: number, out: number, table: number): void {
     const { shape: [nx, ny], radius: [rx, ry, rz], mirror } = this.#spec;
     const [wx, wy, wz] = this.#weights as Triple;
-    const { combine, filterPlane } = this.#scratch.kernels;
+    const { combine, filterPlane } = this.#arena.kernels;
     const [storage, rows, shifts] = [this.#storage, this.#rows, this.#shifts];
     combine(alongZ, storage, this.#folded, table, 2 * rz + 1, this.#area, wz);
     filterPlane(
@@ -108,7 +111,7 @@ class PlaneFilter {
 }
 
 /** The input holds the output's planes and, where there are any, `radius[2]` more on each side. */
-export function* filterPlanes(spec: FilterSpec, part: Part): Generator<number, void> {
+function* filterIn(arena: Arena<Kernels>, spec: FilterSpec, part: Part): Generator<number, void> {
   const { type, shape: [nx, ny, nz], radius: [, , rz], mirror } = spec;
   const [area, valueBytes] = [nx * ny, bytesPerValue(type)];
   const [input, output] = [part.inputs[0]!, part.output!];
@@ -117,38 +120,35 @@ export function* filterPlanes(spec: FilterSpec, part: Part): Generator<number, v
   const slots = Math.min(2 * rz + 1, nz);
   const slotBytes = paddedBytes(area * valueBytes);
   const planeOf = (run: VoxelArray, z: number) => run.subarray(z * area, (z + 1) * area);
-  const scratch = new Scratch();
-  try {
-    const filter = new PlaneFilter(spec, scratch);
-    const ring = scratch.take(slots * slotBytes);
-    const result = scratch.take(area * valueBytes);
-    const zeros = mirror ? 0 : scratch.takeZeros(area * valueBytes);
-    const table = scratch.view("uint32", scratch.take((2 * rz + 1) * 4), 2 * rz + 1);
-    const addresses: number[] = [];
-    let done = 0;
-    for (let frame = 0; frame < output.count; frame++) {
-      const [from, to] = [runAt(input, frame), runAt(output, frame)];
-      for (let z = firstOut, next = firstIn; z < firstOut + output.length / area; z++) {
-        for (; next <= Math.min(z + rz, nz - 1); next++) {
-          const [plane, slot] = [planeOf(from, next - firstIn), next % slots];
-          addresses[slot] = ring + slot * slotBytes + skewOf(plane, valueBytes);
-          scratch.view(type, addresses[slot], area).set(plane);
-        }
-        for (let tap = 0; tap <= 2 * rz; tap++) {
-          const source = resolve(z + tap - rz, nz, mirror);
-          table[tap] = source < 0 ? zeros : addresses[source % slots]!;
-        }
-        const target = planeOf(to, z - firstOut);
-        const out = result + skewOf(target, valueBytes);
-        filter.apply(out, table.byteOffset, addresses[z % slots]!, z);
-        target.set(scratch.view(type, out, area));
-        if ((done += area) < PAUSE_VALUES) continue;
-        yield done;
-        done = 0;
+  const filter = new PlaneFilter(spec, arena);
+  const ring = arena.allocate(slots * slotBytes);
+  const result = arena.allocate(slotBytes);
+  const zeros = mirror ? 0 : arena.allocateZeros(area * valueBytes);
+  const table = viewAt(arena, "uint32", arena.allocate((2 * rz + 1) * 4), 2 * rz + 1);
+  const addresses: number[] = [];
+  let done = 0;
+  for (let frame = 0; frame < output.count; frame++) {
+    const [from, to] = [runAt(input, frame), runAt(output, frame)];
+    for (let z = firstOut, next = firstIn; z < firstOut + output.length / area; z++) {
+      for (; next <= Math.min(z + rz, nz - 1); next++) {
+        const [plane, slot] = [planeOf(from, next - firstIn), next % slots];
+        addresses[slot] = ring + slot * slotBytes + skewOf(plane, valueBytes);
+        viewAt(arena, type, addresses[slot], area).set(plane);
       }
+      for (let tap = 0; tap <= 2 * rz; tap++) {
+        const source = resolve(z + tap - rz, nz, mirror);
+        table[tap] = source < 0 ? zeros : addresses[source % slots]!;
+      }
+      const target = planeOf(to, z - firstOut);
+      const out = result + skewOf(target, valueBytes);
+      filter.apply(out, table.byteOffset, addresses[z % slots]!, z);
+      target.set(viewAt(arena, type, out, area));
+      if ((done += area) < PAUSE_VALUES) continue;
+      yield done;
+      done = 0;
     }
-    yield done;
-  } finally {
-    scratch.release();
   }
+  yield done;
 }
+
+export const filterPlanes: Loop<FilterSpec> = withArena(binary, filterIn);

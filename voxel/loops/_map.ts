@@ -1,9 +1,7 @@
 // The user's function on each voxel. The inputs are the volume and, if there is one, the mask.
 import { show } from "../../internal/check.ts";
 import type { Triple } from "../_geometry.ts";
-import { isInside, type Part, runAt } from "./_part.ts";
-
-export type VoxelCall = (input: number | Float64Array, ...args: unknown[]) => unknown;
+import { isInside, type Part, runAt, type VoxelCall } from "./_part.ts";
 
 export interface MapSpec {
   readonly args: readonly unknown[];
@@ -59,9 +57,9 @@ function refuseAsNumber(): never {
 
 /** With no `first` in the spec, maps the part's one voxel and returns the result. */
 export function* mapRuns(
-  call: VoxelCall,
   spec: MapSpec,
   { inputs: [input, mask], output, start }: Part,
+  call?: VoxelCall,
 ): Generator<number, MapResult | undefined> {
   const { array, length, count, stride } = input!;
   const { args, first } = spec;
@@ -71,7 +69,7 @@ export function* mapRuns(
     for (let t = 0; t < count; t++) series[t] = array[i + t * stride]!;
     try {
       const value = spec.series ? series : series[0]!;
-      return args.length === 0 ? call(value) : call(value, ...args);
+      return args.length === 0 ? call!(value) : call!(value, ...args);
     } catch (error) {
       if (error instanceof Error) Reflect.set(error, "voxel", positionOf(start + i, spec.shape));
       throw error;

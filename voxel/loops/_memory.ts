@@ -1,7 +1,8 @@
-import { Machine, SCRATCH_START } from "../../asm/machine.ts";
-import { binary, type Kernels } from "../../asm/voxel.gen.ts";
+// Volumes' values in an arena.
+import { Arena } from "../../asm/arena.ts";
 import * as codes from "../../asm/voxel_codes.ts";
-import { viewAs, type VoxelArray, type VoxelType } from "../_arrays.ts";
+import { bytesPerValue, viewAs, type VoxelArray, type VoxelType } from "../_arrays.ts";
+import type { Loop, Part } from "./_part.ts";
 
 export const STORAGE: Record<VoxelType, number> = {
   int8: codes.INT8,
@@ -14,57 +15,39 @@ export const STORAGE: Record<VoxelType, number> = {
   float64: codes.FLOAT64,
 };
 
-const MAX_BYTES = 2 ** 31;
-const MAX_KEPT_BYTES = 2 ** 25;
+const OVERFLOW = "Cannot work on the volume: the planes that are needed at once take over 4 GiB; " +
+  "use a smaller kernel, or split the volume along y";
 
-/** Kept between steps, because touching fresh memory costs more than a small job does. */
-let spare: Machine<Kernels> | undefined;
-
-/** WASM memory for one step. A step can be paused while another runs, so each has its own. */
-export class Scratch {
-  readonly kernels: Kernels;
-  readonly #machine: Machine<Kernels>;
-  #top = SCRATCH_START;
-
-  constructor() {
-    this.#machine = spare ?? new Machine<Kernels>(binary);
-    this.kernels = this.#machine.kernels;
-    spare = undefined;
-  }
-
-  /** The address of `bytes` that hold anything. It empties every earlier view. */
-  take(bytes: number): number {
-    const address = this.#top;
-    this.#top += paddedBytes(bytes);
-    if (this.#top > MAX_BYTES) {
-      throw new RangeError(
-        "Cannot filter the volume: the planes that the kernel spans take over 2 GiB; " +
-          "use a smaller kernel, or split the volume along y",
-      );
+/** A loop with an arena of its own for each part, since one can pause while another runs. */
+export function withArena<Kernels, Spec, Result>(
+  binary: string,
+  loop: (arena: Arena<Kernels>, spec: Spec, part: Part) => Generator<number, Result>,
+): Loop<Spec, Result> {
+  return function* (spec, part) {
+    const arena = Arena.lease<Kernels>(binary, OVERFLOW);
+    try {
+      return yield* loop(arena, spec, part);
+    } finally {
+      arena.release();
     }
-    this.#machine.reserve(this.#top);
-    return address;
-  }
+  };
+}
 
-  takeZeros(bytes: number): number {
-    const address = this.take(bytes);
-    this.#machine.bytes.fill(0, address, address + bytes);
-    return address;
-  }
+/** Empty once the arena has grown, so make views after the last allocation. */
+export function viewAt(
+  arena: Arena<unknown>,
+  type: VoxelType,
+  address: number,
+  length: number,
+): VoxelArray {
+  return viewAs(type, arena.bytes.buffer, address, length);
+}
 
-  store(type: VoxelType, values: readonly number[] | Float64Array): number {
-    const address = this.take(values.length * 8);
-    this.view(type, address, values.length).set(values);
-    return address;
-  }
-
-  view(type: VoxelType, address: number, length: number): VoxelArray {
-    return viewAs(type, this.#machine.bytes.buffer, address, length);
-  }
-
-  release(): void {
-    if (this.#machine.bytes.length <= MAX_KEPT_BYTES) spare = this.#machine;
-  }
+/** Copies values in as `type`, and gives their address. */
+export function store(arena: Arena<unknown>, type: VoxelType, values: ArrayLike<number>): number {
+  const address = arena.allocate(values.length * bytesPerValue(type));
+  viewAt(arena, type, address, values.length).set(values);
+  return address;
 }
 
 /** With room for a kernel's last step, and for a shift by `skewOf`. */

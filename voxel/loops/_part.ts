@@ -1,4 +1,4 @@
-// What a thread is given to work on. Everything in steps/ runs both in workers and outside them.
+// What a thread is given to work on. Everything in loops/ runs both in workers and outside them.
 import type { VoxelArray } from "../_arrays.ts";
 
 /** `count` runs of `length` values, `stride` apart: the same voxels at successive time points. */
@@ -10,18 +10,27 @@ export interface Runs {
   readonly stride: number;
 }
 
-/** A piece of a job. A step writes every value of `output`, and nothing else. */
+/** A piece of a job. A loop writes every value of `output`, and nothing else. */
 export interface Part {
   readonly inputs: readonly Runs[];
   readonly output?: Runs | undefined;
   /** Where the piece begins in a time point, in voxels. */
   readonly start: number;
+  /** What the piece counts for in progress, if that is not the number of its values. */
+  readonly size?: number;
 }
 
-/** Does a part, yielding how many more voxels are done wherever it may be paused or stopped. */
-export type Step<Spec, Result = void> = (spec: Spec, part: Part) => Generator<number, Result>;
+/** The function that a user gives `mapVoxels`. */
+export type VoxelCall = (input: number | Float64Array, ...args: unknown[]) => unknown;
 
-/** How many values a step handles between two pauses, where it can choose. */
+/** Does a part, yielding how many more voxels are done wherever it may be paused or stopped. */
+export type Loop<Spec, Result = void> = (
+  spec: Spec,
+  part: Part,
+  call?: VoxelCall,
+) => Generator<number, Result>;
+
+/** How many values a loop handles between two pauses, where it can choose. */
 export const PAUSE_VALUES = 2 ** 18;
 
 /** Run `index`. A single run stands for every time point, which is how 3-D spreads over 4-D. */

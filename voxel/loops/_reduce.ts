@@ -1,9 +1,11 @@
 // Reductions over time. A block of voxels is taken a few time points at a time, so that the block
 // and its running results stay in the cache while the input is read just once.
+import type { Arena } from "../../asm/arena.ts";
+import { binary, type Kernels } from "../../asm/voxel.gen.ts";
 import { MAXIMUM, MINIMUM } from "../../asm/voxel_codes.ts";
 import { typeOf, type VoxelArray } from "../_arrays.ts";
-import type { Part, Runs } from "./_part.ts";
-import { paddedBytes, Scratch, STORAGE } from "./_memory.ts";
+import type { Loop, Part, Runs } from "./_part.ts";
+import { paddedBytes, STORAGE, viewAt, withArena } from "./_memory.ts";
 
 /**
  * What `reduceTime` makes of a time series. `"std"` divides by n - 1.
@@ -27,17 +29,17 @@ class Loader {
   readonly storage: number;
   readonly stride: number;
   readonly #input: Runs;
-  readonly #scratch: Scratch;
+  readonly #arena: Arena<Kernels>;
   readonly #base: number;
 
-  constructor(input: Runs, block: number, scratch: Scratch) {
+  constructor(input: Runs, block: number, arena: Arena<Kernels>) {
     const width = input.array.BYTES_PER_ELEMENT;
     this.#input = input;
-    this.#scratch = scratch;
+    this.#arena = arena;
     this.storage = STORAGE[typeOf(input.array)];
     // The remainder keeps every copy aligned as its source is: see skewOf.
     this.stride = paddedBytes(block * width) + input.stride * width % 8;
-    this.#base = scratch.take(FRAMES * this.stride);
+    this.#base = arena.allocate(FRAMES * this.stride);
   }
 
   /** Calls `visit` with the address of each group's first run, and the number of its runs. */
@@ -45,7 +47,7 @@ class Loader {
     const { array, count, stride } = this.#input;
     const width = array.BYTES_PER_ELEMENT;
     const address = this.#base + (array.byteOffset + start * width) % 8;
-    const group = this.#scratch.view(typeOf(array), address, FRAMES * this.stride / width);
+    const group = viewAt(this.#arena, typeOf(array), address, FRAMES * this.stride / width);
     for (let first = 0; first < count; first += FRAMES) {
       const frames = Math.min(FRAMES, count - first);
       for (let i = 0; i < frames; i++) {
@@ -59,13 +61,18 @@ class Loader {
 
 type BlockReducer = (start: number, out: VoxelArray) => void;
 
-function extremes(operation: number, input: Runs, block: number, scratch: Scratch): BlockReducer {
-  const loader = new Loader(input, block, scratch);
-  const best = scratch.take(block * input.array.BYTES_PER_ELEMENT);
-  const table = scratch.view("uint32", scratch.take((FRAMES + 1) * 4), FRAMES + 1);
-  const { combine } = scratch.kernels;
+function extremes(
+  operation: number,
+  input: Runs,
+  block: number,
+  arena: Arena<Kernels>,
+): BlockReducer {
+  const loader = new Loader(input, block, arena);
+  const best = arena.allocate(block * input.array.BYTES_PER_ELEMENT);
+  const table = viewAt(arena, "uint32", arena.allocate((FRAMES + 1) * 4), FRAMES + 1);
+  const { combine } = arena.kernels;
   return (start, out) => {
-    const values = scratch.view(typeOf(input.array), best, out.length);
+    const values = viewAt(arena, typeOf(input.array), best, out.length);
     values.set(input.array.subarray(start, start + out.length));
     table[0] = best;
     loader.each(start, out.length, (address, frames) => {
@@ -80,12 +87,12 @@ function moments(
   reduction: TimeReduction,
   input: Runs,
   block: number,
-  scratch: Scratch,
+  arena: Arena<Kernels>,
 ): BlockReducer {
-  const loader = new Loader(input, block, scratch);
+  const loader = new Loader(input, block, arena);
   const [origins, sums, squares] = [0, 1, 2]
-    .map(() => scratch.takeZeros(block * 8))
-    .map((address) => scratch.view("float64", address, block)) as [
+    .map(() => arena.allocateZeros(block * 8))
+    .map((address) => viewAt(arena, "float64", address, block)) as [
       Float64Array,
       Float64Array,
       Float64Array,
@@ -99,7 +106,7 @@ function moments(
     sums.fill(0, 0, length);
     squares.fill(0, 0, length);
     loader.each(start, length, (address, frames) => {
-      scratch.kernels.addFrames(loader.storage, address, loader.stride, frames, length, ...totals);
+      arena.kernels.addFrames(loader.storage, address, loader.stride, frames, length, ...totals);
     });
     for (let i = 0; i < length; i++) {
       const sum = sums[i]!;
@@ -111,20 +118,21 @@ function moments(
   };
 }
 
-export function* reduceRuns(reduction: TimeReduction, part: Part): Generator<number, void> {
+function* reduceIn(
+  arena: Arena<Kernels>,
+  reduction: TimeReduction,
+  part: Part,
+): Generator<number, void> {
   const [input, output] = [part.inputs[0]!, part.output!];
   const block = Math.ceil(input.length / Math.max(1, Math.round(input.length / USUAL_BLOCK)));
-  const scratch = new Scratch();
-  try {
-    const reduceBlock = reduction === "min" || reduction === "max"
-      ? extremes(reduction === "min" ? MINIMUM : MAXIMUM, input, block, scratch)
-      : moments(reduction, input, block, scratch);
-    for (let start = 0; start < input.length; start += block) {
-      const end = Math.min(start + block, input.length);
-      reduceBlock(start, output.array.subarray(start, end));
-      yield end - start;
-    }
-  } finally {
-    scratch.release();
+  const reduceBlock = reduction === "min" || reduction === "max"
+    ? extremes(reduction === "min" ? MINIMUM : MAXIMUM, input, block, arena)
+    : moments(reduction, input, block, arena);
+  for (let start = 0; start < input.length; start += block) {
+    const end = Math.min(start + block, input.length);
+    reduceBlock(start, output.array.subarray(start, end));
+    yield end - start;
   }
 }
+
+export const reduceRuns: Loop<TimeReduction> = withArena(binary, reduceIn);

@@ -1,11 +1,13 @@
 // Hands parts to a pool. Workers see shared arrays as they are; of an ordinary array, a part at a
 // time is copied through a shared buffer, so the memory that this takes does not grow with it.
+import type { PartContext } from "../parallel/driver.ts";
 import type { Pool } from "../parallel/pool.ts";
 import { tasks } from "../parallel/tasks.ts";
 import { allocateBytes, isShared, typeOf, viewAs } from "./_arrays.ts";
-import type { Job } from "./_job.ts";
+import type { LoopJob } from "./_job.ts";
 import { workerUrl } from "./_worker.gen.ts";
 import { type Part, runAt, type Runs } from "./loops/_part.ts";
+import type { LoopName } from "./loops/_registry.ts";
 
 const { runPart } = tasks<typeof import("./_worker.ts")>(workerUrl);
 const MAX_KEPT_BYTES = 2 ** 24;
@@ -63,52 +65,31 @@ function newSharedBytes(part: Part, seen: PoolState["seen"]): number {
   return bytes;
 }
 
-/** Settles only when no worker is at work on the job, so that a failed one writes no more. */
-export async function runPooled<Spec, Result>(
-  { name, spec, task, parts, onResult }: Job<Spec, Result>,
+/** Gives the function that has a worker do one part of the job. */
+export function senderFor<Name extends LoopName>(
+  { loop, spec, task }: LoopJob<Name>,
   pool: Pool,
-  userSignal: AbortSignal | undefined,
-  advance: (more: number) => void,
-): Promise<void> {
+): (whole: Part, pool: Pool, context: PartContext) => Promise<unknown> {
   if (!states.has(pool)) states.set(pool, { spare: [], seen: new WeakSet() });
   const { spare, seen } = states.get(pool)!;
-  const queue = parts[Symbol.iterator]();
-  const failure = new AbortController();
-  const signal = userSignal ? AbortSignal.any([userSignal, failure.signal]) : failure.signal;
   const job = jobs++;
   let newBytes: number | undefined;
-  let taken = 0;
-  let first: { error: unknown } | undefined;
-
-  async function lane(): Promise<void> {
-    let buffer = spare.pop() ?? new ArrayBuffer(0);
-    for (let next; !signal.aborted && !(next = queue.next()).done;) {
-      const [whole, index] = [next.value, taken++];
-      const bytes = runsIn(whole).reduce((sum, runs) => sum + stagedBytes(runs), 0);
-      if (bytes > buffer.byteLength) buffer = allocateBytes(bytes, true);
-      const part = stage(whole, buffer);
-      newBytes ??= newSharedBytes(whole, seen);
-      let reported = 0;
-      const onProgress = ({ done }: { done: number }) => {
-        advance(done - reported);
-        reported = done;
-      };
-      const request = { job, newBytes, name, spec, task, part };
-      const reply = await pool.run(runPart, [request], { signal, onProgress });
-      signal.throwIfAborted();
-      if (part.output !== whole.output) copyRuns(part.output!, whole.output!);
-      onResult?.(reply.result as Result, index);
-      onProgress(reply);
-    }
-    if (buffer.byteLength > 0 && buffer.byteLength <= MAX_KEPT_BYTES) spare.push(buffer);
-  }
-
-  // One lane more than there are workers, so that a part is ready when a worker comes free.
-  await Promise.all(Array.from({ length: pool.size + 1 }, () =>
-    lane().catch((error) => {
-      first ??= { error };
-      failure.abort();
-    })));
-  if (first) throw first.error;
-  userSignal?.throwIfAborted();
+  return async (whole, _, { signal, advance }) => {
+    const bytes = runsIn(whole).reduce((sum, runs) => sum + stagedBytes(runs), 0);
+    let buffer = bytes > 0 ? spare.pop() : undefined;
+    if (bytes > (buffer?.byteLength ?? 0)) buffer = allocateBytes(bytes, true);
+    const part = buffer ? stage(whole, buffer) : whole;
+    newBytes ??= newSharedBytes(whole, seen);
+    let reported = 0;
+    const onProgress = ({ done }: { done: number }) => {
+      advance(done - reported);
+      reported = done;
+    };
+    const request = { job, newBytes, loop, spec, task, part };
+    const result = await pool.run(runPart, [request], { signal, onProgress });
+    signal?.throwIfAborted();
+    if (part.output !== whole.output) copyRuns(part.output!, whole.output!);
+    if (buffer && buffer.byteLength <= MAX_KEPT_BYTES) spare.push(buffer);
+    return result;
+  };
 }
