@@ -1,11 +1,11 @@
 // The doors into Dataset and Scan for readers and writers. None of this is public.
 import type { Column, Field } from "../column/column.ts";
 import type { JobOptions } from "../parallel/job.ts";
-import type { ScanSource } from "./_source.ts";
+import type { TableSource } from "./formats/_format.ts";
 import { Table } from "./_table.ts";
 import { type Dataset, tableOf, wrapTable } from "./dataset.ts";
-import { queryOf, type Scan, wrapQuery } from "./scan.ts";
-import type { OpenScan } from "./scan/_run.ts";
+import { planOf, type Scan, wrapPlan } from "./scan.ts";
+import type { OpenScan } from "./plan/_run.ts";
 import type { UnknownRow } from "./types.ts";
 
 export type { OpenScan };
@@ -27,8 +27,8 @@ export function contentsOf<Row extends object>(
   return { fields: table.fields, columns: table.readAll(), rows: table.rows };
 }
 
-export function scanOf<Row extends object = UnknownRow>(source: ScanSource): Scan<Row> {
-  return wrapQuery({ source });
+export function scanOf<Row extends object = UnknownRow>(open: TableSource): Scan<Row> {
+  return wrapPlan({ kind: "source", open });
 }
 
 /** Opens the source and checks every verb against its fields. Dispose of the result. */
@@ -36,6 +36,6 @@ export async function openScan<Row extends object>(
   scan: Scan<Row>,
   { pool, signal, onProgress }: JobOptions = {},
 ): Promise<OpenScan> {
-  const { OpenScan } = await import("./scan/_run.ts");
-  return await OpenScan.open(queryOf(scan), { pool, signal, onProgress });
+  const { OpenScan } = await import("./plan/_run.ts");
+  return await OpenScan.open(planOf(scan), { pool, signal, onProgress });
 }

@@ -1,4 +1,5 @@
-import { checkCount, checkOptions } from "./_arguments.ts";
+import { checkOptions } from "../internal/check.ts";
+import { checkCount } from "./_arguments.ts";
 import { textsOf } from "./_output.ts";
 import type { Table } from "./_table.ts";
 import type { PrintOptions } from "./types.ts";

@@ -79,3 +79,10 @@ export function selectAll(columns: readonly LazyColumn[], selection: Selection):
   const composed = new Map<Selection, Selection>();
   return columns.map((column) => column.select(selection, composed));
 }
+
+/** The columns at these indexes, gathered, and each at its own index. */
+export function operandsOf(columns: readonly LazyColumn[], indexes: readonly number[]): Column[] {
+  const operands: Column[] = [];
+  for (const index of indexes) operands[index] = columns[index]!.read();
+  return operands;
+}

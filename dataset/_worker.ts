@@ -1,2 +1,6 @@
-export * from "./formats/csv/_tasks.ts";
-export * from "./scan/_tasks.ts";
+import { decodeChunk } from "./formats/csv/_parse.ts";
+import { decodeBatch } from "./formats/memory/_decode.ts";
+import { splitTask } from "./plan/_pipeline.ts";
+
+export const runCsvSplit = splitTask(decodeChunk);
+export const runTableSplit = splitTask(decodeBatch);

@@ -1,15 +1,19 @@
 import type { DataType } from "../column/column.ts";
 import { findField } from "../expr/names.ts";
-import { planPredicate } from "../expr/plan.ts";
-import { checkCount, checkNames, findFields, formulaOf, formulasOf, show } from "./_arguments.ts";
+import { show } from "../internal/check.ts";
+import { checkCount, checkNames, findFields, formulaOf, formulasOf } from "./_arguments.ts";
 import { tableFromColumns, tableFromRows } from "./_input.ts";
 import { rowsOf, valuesOf } from "./_output.ts";
-import { concatTables, deriveColumns, renameColumns, selectColumns } from "./_reshape.ts";
-import { sortTable } from "./_sort.ts";
-import { Table } from "./_table.ts";
 import { formatTable } from "./_print.ts";
-import { type Scan, wrapQuery } from "./scan.ts";
-import { describeTable, summarizeTable } from "./summary/_plan.ts";
+import { Table } from "./_table.ts";
+import { aggregateTable } from "./operators/_aggregate.ts";
+import { concatTables } from "./operators/_concat.ts";
+import { applyDerive, planDerive } from "./operators/_derive.ts";
+import { describeTable } from "./operators/_describe.ts";
+import { applyFilter, planFilter } from "./operators/_filter.ts";
+import { applySelect, planRename, planSelect, renamingsOf } from "./operators/_select.ts";
+import { sortTable } from "./operators/_sort.ts";
+import { type Scan, wrapPlan } from "./scan.ts";
 import type {
   Cell,
   ColumnDescription,
@@ -176,8 +180,8 @@ export class Dataset<out Row extends object = UnknownRow> {
    * @returns A new dataset.
    */
   filter(condition: Expression<Row>): Dataset<Row> {
-    const table = this.#table;
-    return wrapTable(table.filter(planPredicate(formulaOf("filter", condition), table.fields)));
+    const planned = planFilter(this.#table.fields, formulaOf("filter", condition));
+    return wrapTable(this.#table.transform(planned, applyFilter));
   }
 
   /**
@@ -186,7 +190,8 @@ export class Dataset<out Row extends object = UnknownRow> {
    * @returns A new dataset.
    */
   select<Name extends string>(...names: ColumnName<Row, Name>[]): Dataset<SelectedRow<Row, Name>> {
-    return wrapTable(selectColumns(this.#table, names));
+    checkNames("select", names);
+    return wrapTable(this.#table.transform(planSelect(this.#table.fields, names), applySelect));
   }
 
   /**
@@ -199,7 +204,8 @@ export class Dataset<out Row extends object = UnknownRow> {
       & Names
       & { readonly [Name in keyof Names]: Name extends ColumnName<Row, Name> ? unknown : never },
   ): Dataset<RenamedRow<Row, Names>> {
-    return wrapTable(renameColumns(this.#table, names));
+    const planned = planRename(this.#table.fields, renamingsOf(names));
+    return wrapTable(this.#table.transform(planned, applySelect));
   }
 
   /**
@@ -211,7 +217,8 @@ export class Dataset<out Row extends object = UnknownRow> {
   derive<Expressions extends Record<string, Expression<Row>>>(
     expressions: Expressions,
   ): Dataset<DerivedRow<Row, Expressions>> {
-    return wrapTable(deriveColumns(this.#table, formulasOf("derive", expressions)));
+    const planned = planDerive(this.#table.fields, formulasOf("derive", expressions));
+    return wrapTable(this.#table.transform(planned, applyDerive));
   }
 
   /**
@@ -291,7 +298,7 @@ export class Dataset<out Row extends object = UnknownRow> {
     findFields(this.#table.fields, keys);
     return {
       aggregate: (expressions) =>
-        wrapTable(summarizeTable(this.#table, keys, formulasOf("aggregate", expressions))),
+        wrapTable(aggregateTable(this.#table, keys, formulasOf("aggregate", expressions))),
     };
   }
 
@@ -309,9 +316,10 @@ export class Dataset<out Row extends object = UnknownRow> {
    * @returns A scan of these rows.
    */
   scan(): Scan<Row> {
-    return wrapQuery({
-      source: async (options) =>
-        (await import("./scan/_table_source.ts")).openTable(this.#table, options),
+    return wrapPlan({
+      kind: "source",
+      open: async (options) =>
+        (await import("./formats/memory/_read.ts")).openTable(this.#table, options),
     });
   }
 

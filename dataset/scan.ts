@@ -1,13 +1,12 @@
 import type { JobOptions } from "../parallel/job.ts";
 import { checkCount, checkNames, formulaOf, formulasOf } from "./_arguments.ts";
-import { Table } from "./_table.ts";
-import { type Dataset, wrapTable } from "./dataset.ts";
-import type { Query, Verb } from "./scan/_query.ts";
-import type { OpenScan } from "./scan/_run.ts";
+import type { Dataset } from "./dataset.ts";
+import type { PlanNode, Verb } from "./plan/_tree.ts";
+import type { OpenScan } from "./plan/_run.ts";
 import type { ColumnName, DerivedRow, Expression, SelectedRow, UnknownRow } from "./types.ts";
 
-export let wrapQuery: <Row extends object>(query: Query) => Scan<Row>;
-export let queryOf: <Row extends object>(scan: Scan<Row>) => Query;
+export let wrapPlan: <Row extends object>(plan: PlanNode) => Scan<Row>;
+export let planOf: <Row extends object>(scan: Scan<Row>) => PlanNode;
 
 /**
  * A scan and the columns to group it by. `Scan.groupBy` makes one.
@@ -50,15 +49,15 @@ export interface GroupedScan<Row extends object = UnknownRow, Key extends string
  * @typeParam Row The names and types of the columns.
  */
 export class Scan<out Row extends object = UnknownRow> {
-  #query!: Query;
+  #plan!: PlanNode;
 
   private constructor() {}
 
   static {
-    queryOf = (scan) => scan.#query;
-    wrapQuery = <Row extends object>(query: Query) => {
+    planOf = (scan) => scan.#plan;
+    wrapPlan = <Row extends object>(plan: PlanNode) => {
       const scan = new Scan<Row>();
-      scan.#query = query;
+      scan.#plan = plan;
       return scan;
     };
   }
@@ -113,7 +112,7 @@ export class Scan<out Row extends object = UnknownRow> {
     return {
       aggregate: async (expressions, options = {}) => {
         const formulas = formulasOf("aggregate", expressions);
-        return wrapTable(await this.#run(options, (scan) => scan.aggregate(keys, formulas)));
+        return await this.#then<never>({ kind: "aggregate", keys, formulas }).collect(options);
       },
     };
   }
@@ -145,8 +144,8 @@ export class Scan<out Row extends object = UnknownRow> {
    * @param options A pool, a signal and a progress callback.
    * @returns The rows, in order.
    */
-  async collect(options: JobOptions = {}): Promise<Dataset<Row>> {
-    return wrapTable(await this.#run(options, (scan) => scan.collect()));
+  collect(options: JobOptions = {}): Promise<Dataset<Row>> {
+    return this.#run(options, (scan) => scan.collect());
   }
 
   /**
@@ -157,21 +156,19 @@ export class Scan<out Row extends object = UnknownRow> {
   async *batches(options: JobOptions = {}): AsyncGenerator<Dataset<Row>, void, undefined> {
     const scan = await this.#open(options);
     try {
-      for await (const { columns, rows } of scan.batches()) {
-        yield wrapTable(Table.of(scan.fields, columns, rows));
-      }
+      for await (const batch of scan.batches()) yield scan.datasetOf(batch);
     } finally {
       await scan[Symbol.asyncDispose]();
     }
   }
 
   #then<Next extends object>(verb: Verb): Scan<Next> {
-    return wrapQuery({ earlier: this.#query, verb });
+    return wrapPlan({ ...verb, input: this.#plan });
   }
 
   async #open(options: JobOptions): Promise<OpenScan> {
-    const { OpenScan } = await import("./scan/_run.ts");
-    return await OpenScan.open(this.#query, options);
+    const { OpenScan } = await import("./plan/_run.ts");
+    return await OpenScan.open(this.#plan, options);
   }
 
   async #run<T>(options: JobOptions, finish: (scan: OpenScan) => Promise<T>): Promise<T> {

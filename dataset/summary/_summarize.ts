@@ -4,7 +4,7 @@ import type { AggregateName } from "../../expr/plan.ts";
 import { takeColumn } from "../../column/take.ts";
 import { concatColumns } from "../../column/concat.ts";
 import { nullColumn } from "../../column/storage.ts";
-import type { Batch } from "../_source.ts";
+import type { Batch } from "../_table.ts";
 import { type Aggregator, aggregatorOf, type State } from "./_aggregators.ts";
 import { groupRows, type Groups } from "./_groups.ts";
 

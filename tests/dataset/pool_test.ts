@@ -8,6 +8,13 @@ const ROWS = 2_100_003;
 /** A query that reads these for so many rows is large enough for a pool on any machine. */
 const WIDE = "a + b + c + d + e + f + g + h > 0";
 
+/** Makes `performance.now` advance by this much each time that it is read. */
+function steppingClock(ms) {
+  let now = 0;
+  performance.now = () => now += ms;
+  return { [Symbol.dispose]: () => delete performance.now };
+}
+
 function wideColumns(length) {
   const halves = new Float64Array(length).fill(0.5);
   return Object.fromEntries([..."abcdefgh"].map((name) => [name, halves]));
@@ -25,12 +32,15 @@ function largeTable() {
   return part.concat(...Array(30).fill(part)).slice(3, ROWS + 3);
 }
 
-/** Counts the jobs that reach the pool. */
+/** Counts the jobs that reach the pool, by the pipeline that all the parts of one share. */
 class WatchedPool extends Pool {
-  jobs = 0;
-  override imap(...args) {
-    this.jobs++;
-    return super.imap(...args);
+  #pipelines = new Set();
+  get jobs() {
+    return this.#pipelines.size;
+  }
+  override run(task, args, options) {
+    this.#pipelines.add(args[1]);
+    return super.run(task, args, options);
   }
 }
 
@@ -83,8 +93,8 @@ Deno.test("a pool shares just the columns that it reads, and only once", async (
 Deno.test("a scan that proves slow hands its other batches to the pool", async () => {
   await using pool = new WatchedPool({ size: 2 });
   const ds = new Dataset({ A: Int32Array.from({ length: ROWS }, (_, i) => i) });
-  const slow = `A % 9973 == 0 and ${[1, 2, 3, 4].map((i) => `A ** 1.${i}`).join(" + ")} >= 0`;
-  const kept = await ds.scan().filter(slow).collect({ pool });
+  using _clock = steppingClock(10);
+  const kept = await ds.scan().filter("A % 9973 == 0").collect({ pool });
   assert.deepEqual(kept.column("A"), Array.from({ length: 211 }, (_, i) => i * 9973));
   assert.equal(pool.jobs, 1);
 });

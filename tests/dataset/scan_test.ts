@@ -1,6 +1,5 @@
 import * as fc from "fast-check";
 import assert from "node:assert/strict";
-import { runBatchJob } from "../../dataset/_batch_job.ts";
 import { contentsOf, scanOf } from "../../dataset/_internal.ts";
 import { Dataset } from "../../dataset/mod.ts";
 import {
@@ -22,12 +21,17 @@ function watchedScan(parts) {
     seen.opened++;
     return Promise.resolve({
       fields,
-      async *run(job) {
-        seen.columns = job.inputs.map((input) => fields[input].name);
-        for (const { columns, rows } of parts.map(contentsOf)) {
-          seen.batches++;
-          yield runBatchJob(job, { rows, columns: job.inputs.map((input) => columns[input]) });
-        }
+      read(request) {
+        seen.columns = request.columns.map((index) => fields[index].name);
+        seen.request = request;
+        return {
+          parts: parts.map(contentsOf),
+          sizeOf: ({ rows }) => rows,
+          decode({ columns, rows }) {
+            seen.batches++;
+            return { batches: [{ rows, columns: request.columns.map((index) => columns[index]) }] };
+          },
+        };
       },
       [Symbol.asyncDispose]: () => Promise.resolve(void seen.closed++),
     });
@@ -96,6 +100,18 @@ Deno.test("a scan opens nothing until it is run, and reads only the columns that
   assert.deepEqual([seen.opened, seen.closed], [4, 4]);
 });
 
+Deno.test("a scan pushes down the filters and the limit that hold for its source", async () => {
+  const { scan, seen } = tens();
+  const pushed = async (query) => {
+    await query.count();
+    const { filters, limit } = seen.request;
+    return [filters.map(({ plan, origins }) => plan.inputs.map((input) => origins[input])), limit];
+  };
+  assert.deepEqual(await pushed(scan.select("C", "B").filter("C > B").head(3)), [[[2, 1]], 3]);
+  assert.deepEqual(await pushed(scan.derive({ A: "B" }).filter("A > 1").head(3)), [[], Infinity]);
+  assert.deepEqual(await pushed(scan.head(3).filter("A > 1")), [[], 3]);
+});
+
 Deno.test("head stops reading", async () => {
   const { scan, seen } = tens();
   assert.equal(await scan.filter("A == 1").head(3).count(), 3);
@@ -105,7 +121,7 @@ Deno.test("head stops reading", async () => {
 Deno.test("batches reads only as it is asked, and closes the source when the loop is left", async () => {
   const { scan, seen } = tens();
   for await (const _ of scan.batches()) {
-    await new Promise((resolve) => setTimeout(resolve, 5));
+    await new Promise((resolve) => setTimeout(resolve));
     break;
   }
   assert.deepEqual([seen.batches, seen.closed], [1, 1]);

@@ -1,11 +1,10 @@
 // What Arrow and Parquet files share: they are columns, cut into groups of rows.
 import { type ByteReader, openSource, type Source } from "../../../io/source.ts";
 import type { Column, Field } from "../../../column/column.ts";
-import { sliceColumn } from "../../../column/take.ts";
-import type { JobOptions } from "../../../parallel/job.ts";
-import { checkUnique, show } from "../../_arguments.ts";
-import { type BatchJob, type BatchResult, runBatchJob } from "../../_batch_job.ts";
-import type { ScanSource } from "../../_source.ts";
+import { show } from "../../../internal/check.ts";
+import { checkUnique } from "../../_arguments.ts";
+import { type Batch, sliceBatch } from "../../_table.ts";
+import type { Splits, TableSource } from "../_format.ts";
 import { Inexact, type Reading } from "./_cells.ts";
 
 /** A file whose description has been read. */
@@ -69,46 +68,37 @@ function readColumn(file: ColumnarFile, name: string, group: number, index: numb
   });
 }
 
-async function* run(
-  file: ColumnarFile,
-  name: string,
-  job: BatchJob,
-  { signal, onProgress }: JobOptions,
-): AsyncGenerator<BatchResult> {
-  for (const { name: column, reading } of job.inputs.map((index) => file.columns[index]!)) {
+function* batchesOf(group: Batch): Generator<Batch> {
+  const step = group.columns.length > 0 ? BATCH_ROWS : group.rows;
+  for (let start = 0; start < group.rows; start += step) {
+    yield sliceBatch(group, start, Math.min(start + step, group.rows));
+  }
+}
+
+/** A split is the number of a group of rows. */
+function splitsOf(file: ColumnarFile, name: string, wanted: readonly number[]): Splits<number> {
+  for (const { name: column, reading } of wanted.map((index) => file.columns[index]!)) {
     if (typeof reading !== "string") continue;
     throw new TypeError(unreadable(column, name, `its type, ${reading}, is not supported`));
   }
-  const total = file.groupRows.reduce((sum, rows) => sum + rows, 0);
-  let done = 0;
-  let lastPause = performance.now();
-  for (const [group, rows] of file.groupRows.entries()) {
-    if (rows === 0) continue;
-    const whole: Column[] = [];
-    for (const index of job.inputs) {
-      // Bytes in memory are decoded without a turn of the event loop, where an abort would come.
-      if (performance.now() - lastPause > 50) {
-        await new Promise((resolve) => setTimeout(resolve));
-        lastPause = performance.now();
-      }
-      signal?.throwIfAborted();
-      whole.push(await readColumn(file, name, group, index));
-    }
-    const step = whole.length > 0 ? BATCH_ROWS : rows;
-    for (let start = 0; start < rows; start += step) {
-      const end = Math.min(start + step, rows);
-      const columns = whole.map((column) => sliceColumn(column, start, end));
-      yield runBatchJob(job, { rows: end - start, columns });
-    }
-    onProgress?.({ done: done += rows, total });
-  }
+  const { groupRows } = file;
+  return {
+    parts: [...groupRows.keys()].filter((group) => groupRows[group]! > 0),
+    total: groupRows.reduce((sum, rows) => sum + rows, 0),
+    sizeOf: (group) => groupRows[group]!,
+    async decode(group) {
+      const columns: Column[] = [];
+      for (const index of wanted) columns.push(await readColumn(file, name, group, index));
+      return { batches: batchesOf({ rows: groupRows[group]!, columns }), note: undefined };
+    },
+  };
 }
 
 /** A scan's source that decodes one group of rows at a time, and only the columns in use. */
 export function columnarSource(
   source: Source,
   describe: (reader: ByteReader) => Promise<ColumnarFile>,
-): ScanSource {
+): TableSource {
   return async (options) => {
     const reader = await openSource(source, { signal: options.signal });
     try {
@@ -117,7 +107,7 @@ export function columnarSource(
       checkUnique(`read ${reader.name}`, fields);
       return {
         fields,
-        run: (job) => run(file, reader.name, job, options),
+        read: ({ columns }) => splitsOf(file, reader.name, columns),
         [Symbol.asyncDispose]: () => reader[Symbol.asyncDispose](),
       };
     } catch (error) {

@@ -2,7 +2,7 @@ import type { Column } from "../../../column/column.ts";
 import { trimDictionary } from "../../../column/dictionary.ts";
 import { concatColumns } from "../../../column/concat.ts";
 import type { OpenScan } from "../../_internal.ts";
-import type { Batch } from "../../_source.ts";
+import type { Batch } from "../../_table.ts";
 
 const GROUP_ROWS = 100_000;
 const GROUP_BYTES = 32 * 2 ** 20;

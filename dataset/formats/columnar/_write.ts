@@ -1,7 +1,7 @@
 import { type Destination, writeChunks } from "../../../io/destination.ts";
 import type { Field } from "../../../column/column.ts";
 import type { JobOptions } from "../../../parallel/job.ts";
-import type { Batch } from "../../_source.ts";
+import type { Batch } from "../../_table.ts";
 import type { Dataset } from "../../dataset.ts";
 import type { Scan } from "../../scan.ts";
 import { openRows } from "../write/_open.ts";

@@ -1,7 +1,7 @@
 // The kernels read UTF-8. Windows-1252 shares its line ends and quotes, so it is converted chunk by
 // chunk, and can be recognised anywhere in a file; any other encoding is converted as it is read.
 import type { ByteReader } from "../../../io/source.ts";
-import { show } from "../../_arguments.ts";
+import { show } from "../../../internal/check.ts";
 import type { Chunk } from "./_grid.ts";
 import { countLines, type CsvMachine, TEXT } from "./_machine.ts";
 import { lineError } from "./_messages.ts";

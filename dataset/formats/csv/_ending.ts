@@ -1,6 +1,6 @@
 // Looks at the last rows of a table for what is not data: a footnote, or totals.
 import { NO_QUOTE } from "../../../asm/csv_codes.ts";
-import { show } from "../../_arguments.ts";
+import { show } from "../../../internal/check.ts";
 import type { LentChunk } from "./_chunks.ts";
 import type { Dialect } from "./_grid.ts";
 import { countLines } from "./_machine.ts";

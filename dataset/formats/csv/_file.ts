@@ -3,7 +3,7 @@ import { type ByteReader, openSource, type Source } from "../../../io/source.ts"
 import type { DataType } from "../../../column/column.ts";
 import type { JobOptions } from "../../../parallel/job.ts";
 import { findFields } from "../../_arguments.ts";
-import type { BatchJob } from "../../_batch_job.ts";
+import type { Splits } from "../_format.ts";
 import { CHUNK_BYTES } from "./_buffers.ts";
 import { ChunkReader, type Cutting, type LentChunk } from "./_chunks.ts";
 import { Decoding } from "./_decoding.ts";
@@ -12,13 +12,21 @@ import type { Dialect } from "./_grid.ts";
 import { Inference } from "./_inference.ts";
 import { type Layout, readLayout } from "./_layout.ts";
 import { rowError } from "./_messages.ts";
-import { type ChunkWork, parseChunk } from "./_parse.ts";
-import { parseInOrder, type Step } from "./_pipeline.ts";
+import { type ChunkWork, decodeChunk, type ParsedChunk } from "./_parse.ts";
 import type { CsvOptions } from "./types.ts";
 
 /** The caller's options, and one for tests. */
 export interface Settings extends CsvOptions {
   readonly chunkBytes?: number;
+}
+
+export interface CsvSplit {
+  readonly chunk: LentChunk;
+  readonly work: ChunkWork;
+  /** Which chunk of the file it is. */
+  readonly index: number;
+  /** How many bytes of the source were read for it. */
+  readonly size: number;
 }
 
 /** A column costs something in each chunk, so wide tables get larger chunks. */
@@ -34,6 +42,10 @@ function givenTypes(names: readonly string[], types: CsvOptions["types"] = {}): 
   return byIndex;
 }
 
+async function locateWorker(): Promise<{ url: string; name: string }> {
+  return { url: (await import("../../_worker.gen.ts")).workerUrl, name: "runCsvSplit" };
+}
+
 /** A CSV file that is open at its first row of data. Its rows can be read once. */
 export class CsvFile implements AsyncDisposable {
   readonly reader: ByteReader;
@@ -42,7 +54,7 @@ export class CsvFile implements AsyncDisposable {
   readonly #chunks: ChunkReader;
   readonly #cutting: Cutting;
   readonly #settings: Settings;
-  readonly #job: JobOptions;
+  readonly #isPooled: boolean;
   #first: LentChunk | undefined;
 
   private constructor(
@@ -50,7 +62,7 @@ export class CsvFile implements AsyncDisposable {
     chunks: ChunkReader,
     layout: Layout,
     settings: Settings,
-    job: JobOptions,
+    isPooled: boolean,
   ) {
     const { delimiter, quote, width } = this.dialect = layout.dialect;
     const { skipFooter = 0, chunkBytes = Math.max(CHUNK_BYTES, width * BYTES_PER_COLUMN) } =
@@ -60,17 +72,17 @@ export class CsvFile implements AsyncDisposable {
     this.#chunks = chunks;
     this.#cutting = { delimiter, quote, chunkBytes, skipFooter };
     this.#settings = settings;
-    this.#job = job;
+    this.#isPooled = isPooled;
   }
 
   static async open(source: Source, settings: Settings, job: JobOptions): Promise<CsvFile> {
     const reader = await openSource(source, { signal: job.signal });
     try {
       const isSmall = !reader.gzipped && (reader.size ?? Infinity) < POOLED_BYTES;
-      const pool = job.pool?.size && !isSmall ? job.pool : undefined;
-      const chunks = new ChunkReader(reader.name, await Decoding.open(reader, settings), !!pool);
+      const isPooled = !!job.pool?.size && !isSmall;
+      const chunks = new ChunkReader(reader.name, await Decoding.open(reader, settings), isPooled);
       const layout = await readLayout(reader.name, chunks, settings);
-      return new CsvFile(reader, chunks, layout, settings, { ...job, pool });
+      return new CsvFile(reader, chunks, layout, settings, isPooled);
     } catch (error) {
       await reader[Symbol.asyncDispose]();
       throw error;
@@ -95,7 +107,8 @@ export class CsvFile implements AsyncDisposable {
     });
     this.#first = await this.#chunks.next(this.#cutting);
     if (!this.#first) return columns;
-    const { fault, evidence } = parseChunk(this.#first, this.workOn(columns));
+    const { fault, evidence } =
+      decodeChunk({ chunk: this.#first, work: this.workOn(columns) }).note;
     if (fault) throw rowError(this.reader.name, fault, this.dialect);
     evidence.forEach((found, index) => columns[index]!.add(found));
     const marks = columns.filter((column) => column.verdict.type === "number")
@@ -105,39 +118,48 @@ export class CsvFile implements AsyncDisposable {
     return columns;
   }
 
-  workOn(columns: readonly Inference[], job?: BatchJob): ChunkWork {
-    return { dialect: this.dialect, readings: columns.map((column) => column.reading), job };
+  workOn(columns: readonly Inference[], decodes: boolean = false): ChunkWork {
+    return { dialect: this.dialect, readings: columns.map((column) => column.reading), decodes };
   }
 
   /**
    * Each chunk, parsed as `workFor` says when its turn comes; chunks with no work are passed over.
-   * A chunk's bytes are valid until the next step is asked for.
+   * A chunk's bytes are valid until the next one is asked for.
    */
-  async *steps(workFor: (index: number) => ChunkWork | undefined): AsyncGenerator<Step, void> {
+  splits(
+    workFor: (index: number) => ChunkWork | undefined,
+    review?: (split: CsvSplit, parsed: ParsedChunk) => CsvSplit | void,
+  ): Splits<CsvSplit, ParsedChunk> {
     const { reader, dialect } = this;
-    const { onProgress, signal } = this.#job;
     const ending = new Ending(reader.name, dialect, this.#settings);
-    let index = 0;
-    const next = async () => {
-      for (let chunk; (chunk = this.#first ?? await this.#chunks.next(this.#cutting));) {
-        this.#first = undefined;
-        const work = workFor(index++);
-        if (work) return { chunk, work, index: index - 1, position: reader.position };
-        chunk.release();
-      }
-      return undefined;
+    return {
+      parts: this.#cut(workFor),
+      total: reader.size,
+      sizeOf: (split) => split.size,
+      decode: decodeChunk,
+      // Nothing is gained by sending away the only chunk.
+      worker: this.#isPooled && !this.isShort ? locateWorker : undefined,
+      portable: ({ chunk: { bytes, line }, work }) => ({ chunk: { bytes, line }, work }),
+      release: (split) => split.chunk.release(),
+      review(split, { note: parsed }) {
+        if (parsed.fault) throw rowError(reader.name, parsed.fault, dialect);
+        ending.add(split.chunk, parsed);
+        return review?.(split, parsed);
+      },
+      finish: () => ending.finish(),
     };
-    let done = -1;
-    // Nothing is gained by sending away the only chunk.
-    for await (const step of parseInOrder(next, this.isShort ? { signal } : this.#job)) {
-      if (step.parsed.fault) throw rowError(reader.name, step.parsed.fault, dialect);
-      ending.add(step.chunk, step.parsed);
-      if (step.position > done) onProgress?.({ done: done = step.position, total: reader.size });
-      yield step;
-      signal?.throwIfAborted();
+  }
+
+  async *#cut(workFor: (index: number) => ChunkWork | undefined): AsyncGenerator<CsvSplit, void> {
+    let position = 0;
+    for (let index = 0;; index++) {
+      const chunk = this.#first ?? await this.#chunks.next(this.#cutting);
+      if (!chunk) return;
+      this.#first = undefined;
+      const work = workFor(index);
+      if (!work) chunk.release();
+      else yield { chunk, work, index, size: -position + (position = this.reader.position) };
     }
-    if (reader.position > done) onProgress?.({ done: reader.position, total: reader.size });
-    ending.finish();
   }
 
   async [Symbol.asyncDispose](): Promise<void> {

@@ -1,6 +1,6 @@
 import * as Trait from "../../../asm/csv_codes.ts";
 import type { Field } from "../../../column/column.ts";
-import { show } from "../../_arguments.ts";
+import { show } from "../../../internal/check.ts";
 import type { Reading } from "./_columns.ts";
 import { type Evidence, FAMILIES, firstWitness, mergeEvidence, NO_EVIDENCE } from "./_evidence.ts";
 import { cellError, setType } from "./_messages.ts";

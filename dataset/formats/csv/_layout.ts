@@ -1,6 +1,6 @@
 // Reads a file up to its first row of data, and works out how the rest is written.
 import { KEEP_BLANK_ROWS, NO_QUOTE, PAD_ROWS, QUOTED_BLANKS } from "../../../asm/csv_codes.ts";
-import { show } from "../../_arguments.ts";
+import { show } from "../../../internal/check.ts";
 import { type ChunkReader, MAX_RECORD_BYTES } from "./_chunks.ts";
 import type { Dialect } from "./_grid.ts";
 import { lineError, plural, QUOTE_MEND } from "./_messages.ts";

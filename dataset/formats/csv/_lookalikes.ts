@@ -3,7 +3,7 @@ import { QUOTE } from "../write/_texts.ts";
 import { CHUNK_BYTES } from "./_buffers.ts";
 import { FAMILIES, FITS } from "./_evidence.ts";
 import { loadText, REPORT, TEXT } from "./_machine.ts";
-import { parseChunk } from "./_parse.ts";
+import { decodeChunk } from "./_parse.ts";
 
 /**
  * Of these text columns, those that the reader would take for numbers or dates in the first rows
@@ -19,7 +19,8 @@ export function lookalikes(
   const start = rows.subarray(0, CHUNK_BYTES);
   const length = loadText(start).kernels.findRecords(TEXT, start.length, delimiter, QUOTE, REPORT);
   const format = { type: "string", decimal: ".", order: "dmy" } as const;
-  const { evidence } = parseChunk({ bytes: start.subarray(0, length), line: 1 }, {
+  const work = {
+    decodes: false,
     dialect: {
       delimiter,
       quote: QUOTE,
@@ -31,7 +32,9 @@ export function lookalikes(
       hasBareNa: false,
     },
     readings: columns.map((column) => ({ column, format, families: FAMILIES, known: -1 })),
-  });
+  };
+  const chunk = { bytes: start.subarray(0, length), line: 1 };
+  const { evidence } = decodeChunk({ chunk, work }).note;
   return columns.filter((_, i) => {
     const traits = evidence[i]?.traits ?? 0;
     return traits & FITS && !(traits & (MISFIT | QUOTED));

@@ -1,6 +1,6 @@
 // Advice is written `set OPTION` or `set OPTION to VALUE`, which the command turns into flags.
 import type { DataType } from "../../../column/column.ts";
-import { show } from "../../_arguments.ts";
+import { show } from "../../../internal/check.ts";
 import type { Witness } from "./_evidence.ts";
 import type { Dialect, RowFault } from "./_grid.ts";
 import { CsvError } from "./error.ts";

@@ -1,4 +1,5 @@
-import { checkOptions, isRecord, show } from "../../_arguments.ts";
+import { checkOptions, show } from "../../../internal/check.ts";
+import { isRecord } from "../../_arguments.ts";
 import type { CsvOptions } from "./types.ts";
 
 type Rule = readonly [isValid: (value: unknown) => boolean, wanted: string];

@@ -1,13 +1,15 @@
-import { type BatchJob, type BatchResult, runBatchJob } from "../../_batch_job.ts";
+import type { Batch } from "../../_table.ts";
+import type { Decoded } from "../_format.ts";
 import { ColumnParser, type Reading } from "./_columns.ts";
 import type { Evidence } from "./_evidence.ts";
 import { type Chunk, type Dialect, Grid, type RowFault } from "./_grid.ts";
 
-/** What to do with a chunk, as plain data. Without a job, the columns are only examined. */
+/** What to do with a chunk, as plain data. */
 export interface ChunkWork {
   readonly dialect: Dialect;
   readonly readings: readonly Reading[];
-  readonly job?: BatchJob | undefined;
+  /** Otherwise the columns are only examined. */
+  readonly decodes: boolean;
 }
 
 export interface ParsedChunk {
@@ -19,22 +21,29 @@ export interface ParsedChunk {
   readonly tail: number;
   /** One for each reading. */
   readonly evidence: readonly Evidence[];
-  /** Absent without a job or without rows. */
-  readonly result?: BatchResult;
 }
 
 const TAIL_ROWS = 8;
 
-/** Runs on any thread. */
-export function parseChunk(chunk: Chunk, { dialect, readings, job }: ChunkWork): ParsedChunk {
+/** Runs on any thread. Gives no batch if the chunk has no rows, or is only examined. */
+export function decodeChunk(
+  { chunk, work: { dialect, readings, decodes } }: { chunk: Chunk; work: ChunkWork },
+): Decoded<ParsedChunk> & { batches: Batch[] } {
   const grid = new Grid(chunk, dialect);
   const { fault, rows, blankRows } = grid;
-  if (fault || rows === 0) return { fault, rows: 0, blankRows, tail: 0, evidence: [] };
+  if (fault || rows === 0) {
+    return { batches: [], note: { fault, rows: 0, blankRows, tail: 0, evidence: [] } };
+  }
   const tail = rows > TAIL_ROWS ? grid.offsetOf(rows - TAIL_ROWS, 0) : 0;
   const shape = { fault, rows, blankRows, tail };
   const parser = new ColumnParser(grid, chunk.bytes.length);
-  if (!job) return { ...shape, evidence: readings.map((reading) => parser.examine(reading)) };
+  if (!decodes) {
+    const evidence = readings.map((reading) => parser.examine(reading));
+    return { batches: [], note: { ...shape, evidence } };
+  }
   const parts = readings.map((reading) => parser.read(reading));
-  const result = runBatchJob(job, { rows, columns: parts.map((part) => part.column) });
-  return { ...shape, evidence: parts.map((part) => part.evidence), result };
+  return {
+    batches: [{ rows, columns: parts.map((part) => part.column) }],
+    note: { ...shape, evidence: parts.map((part) => part.evidence) },
+  };
 }

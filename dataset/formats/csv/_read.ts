@@ -1,15 +1,16 @@
 import type { Source } from "../../../io/source.ts";
 import type { Column, Field } from "../../../column/column.ts";
 import type { JobOptions } from "../../../parallel/job.ts";
-import type { BatchJob } from "../../_batch_job.ts";
 import { concatColumns } from "../../../column/concat.ts";
-import type { Batch } from "../../_source.ts";
+import type { Batch } from "../../_table.ts";
+import { passThrough } from "../../plan/_pipeline.ts";
+import { runSplits } from "../../plan/_splits.ts";
 import type { Format } from "./_columns.ts";
 import { CsvFile, type Settings } from "./_file.ts";
 import type { Chunk } from "./_grid.ts";
 import type { Inference } from "./_inference.ts";
 import { lineError } from "./_messages.ts";
-import { type ChunkWork, parseChunk, type ParsedChunk } from "./_parse.ts";
+import { decodeChunk } from "./_parse.ts";
 import { readsAlike } from "./_verdict.ts";
 
 /** One chunk's rows, as they were read with what was known at the time. */
@@ -23,19 +24,15 @@ interface Part {
   readonly traits: readonly number[];
 }
 
-function workOn(file: CsvFile, columns: readonly Inference[]): ChunkWork {
-  const ids = columns.map((_, index) => index);
-  const job: BatchJob = { inputs: ids, steps: [], outputs: ids, sink: { kind: "batch" } };
-  return file.workOn(columns, job);
-}
-
-function columnsOf({ result }: ParsedChunk): Column[] {
-  return result ? [...(result.value as Batch).columns] : [];
-}
-
-async function readParts(file: CsvFile, columns: readonly Inference[]): Promise<Part[]> {
+async function readParts(
+  file: CsvFile,
+  columns: readonly Inference[],
+  job: JobOptions,
+): Promise<Part[]> {
   const parts: Part[] = [];
-  for await (const { chunk, work, parsed } of file.steps(() => workOn(file, columns))) {
+  const splits = file.splits(() => file.workOn(columns, true));
+  for await (const outcome of runSplits(splits, passThrough(columns.length), job)) {
+    const { split: { chunk, work }, note: parsed, partials } = outcome;
     for (const [index, evidence] of parsed.evidence.entries()) {
       const column = columns[index]!;
       column.add(evidence);
@@ -48,7 +45,7 @@ async function readParts(file: CsvFile, columns: readonly Inference[]): Promise<
       },
       endLine: chunk.endLine,
       rows: parsed.rows,
-      columns: columnsOf(parsed),
+      columns: [...partials[0]?.columns ?? []],
       formats: work.readings.map((reading) => reading.format),
       traits: parsed.evidence.map((evidence) => evidence.traits),
     });
@@ -62,26 +59,28 @@ async function revise(
   reopen: () => Promise<CsvFile>,
   columns: readonly Inference[],
   parts: readonly Part[],
+  job: JobOptions,
 ): Promise<void> {
-  const stale = parts.map(({ formats, traits }) =>
-    [...traits.keys()].filter((i) => !readsAlike(formats[i]!, columns[i]!.verdict, traits[i]!))
-  );
-  const workFor = (index: number) =>
-    stale[index]?.length ? workOn(first, stale[index].map((i) => columns[i]!)) : undefined;
-  const replace = (index: number, parsed: ParsedChunk) =>
-    columnsOf(parsed).forEach((column, i) => parts[index]!.columns[stale[index]![i]!] = column);
-  const last = stale.findLastIndex((indexes) => indexes.length > 0);
+  const isStale = ({ formats, traits }: Part, i: number) =>
+    traits.length > 0 && !readsAlike(formats[i]!, columns[i]!.verdict, traits[i]!);
+  const stale = [...columns.keys()].filter((i) => parts.some((part) => isStale(part, i)));
+  const work = first.workOn(stale.map((i) => columns[i]!), true);
+  const needed = parts.map((part) => stale.some((i) => isStale(part, i)));
+  const replace = (index: number, [batch]: readonly Batch[]) =>
+    batch?.columns.forEach((column, i) => parts[index]!.columns[stale[i]!] = column);
+  const last = needed.lastIndexOf(true);
   if (last < 0) return;
   if (!first.reader.repeatable) {
     return parts.forEach(({ chunk }, index) => {
-      const work = workFor(index);
-      if (work) replace(index, parseChunk(chunk, work));
+      if (needed[index]) replace(index, decodeChunk({ chunk, work }).batches);
     });
   }
   await using file = await reopen();
-  for await (const { chunk, parsed, index } of file.steps(workFor)) {
-    if (parsed.rows !== parts[index]!.rows || chunk.endLine !== parts[index]!.endLine) break;
-    replace(index, parsed);
+  const splits = file.splits((index) => needed[index] ? work : undefined);
+  for await (const { split, note, partials } of runSplits(splits, passThrough(stale.length), job)) {
+    const { chunk, index } = split;
+    if (note.rows !== parts[index]!.rows || chunk.endLine !== parts[index]!.endLine) break;
+    replace(index, partials);
     if (index === last) return;
   }
   throw lineError(file.reader.name, 1, "it changed while it was being read; read it again");
@@ -92,12 +91,12 @@ export async function readTable(
   settings: Settings,
   { pool, signal, onProgress }: JobOptions,
 ): Promise<Batch & { fields: Field[] }> {
-  await using file = await CsvFile.open(source, settings, { pool, signal, onProgress });
+  await using file = await CsvFile.open(source, settings, { pool, signal });
   const inferences = await file.inferColumns();
-  const parts = await readParts(file, inferences);
+  const parts = await readParts(file, inferences, { pool, signal, onProgress });
   for (const column of inferences) column.checkType();
   const reopen = () => CsvFile.open(source, { ...settings, onGuess: undefined }, { pool, signal });
-  await revise(file, reopen, inferences, parts);
+  await revise(file, reopen, inferences, parts, { pool, signal });
   const { onGuess } = settings;
   if (onGuess) {
     for (const guess of inferences.flatMap((column) => column.takeGuesses())) onGuess(guess);

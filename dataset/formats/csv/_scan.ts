@@ -1,10 +1,11 @@
 import type { Source } from "../../../io/source.ts";
 import type { JobOptions } from "../../../parallel/job.ts";
-import type { BatchJob, BatchResult } from "../../_batch_job.ts";
-import type { OpenSource } from "../../_source.ts";
-import { CsvFile, type Settings } from "./_file.ts";
+import { passThrough } from "../../plan/_pipeline.ts";
+import { runSplits } from "../../plan/_splits.ts";
+import type { Splits, TableReader } from "../_format.ts";
+import { CsvFile, type CsvSplit, type Settings } from "./_file.ts";
 import type { Inference } from "./_inference.ts";
-import { parseChunk } from "./_parse.ts";
+import type { ParsedChunk } from "./_parse.ts";
 import { readsAlike } from "./_verdict.ts";
 import { CsvError } from "./error.ts";
 
@@ -22,11 +23,13 @@ async function lookAhead(
     pool,
     signal,
   });
-  const steps = file.steps((index) => index > 0 ? file.workOn(columns) : undefined);
+  const splits = file.splits((index) => index > 0 ? file.workOn(columns) : undefined);
   try {
-    for await (const { parsed, index } of steps) {
-      parsed.evidence.forEach((evidence, i) => columns[i]!.add(evidence));
-      if (index >= LOOK_AHEAD_CHUNKS || !columns.some((column) => column.isOpen)) return false;
+    for await (const { note, split } of runSplits(splits, passThrough(0), { pool, signal })) {
+      note.evidence.forEach((evidence, i) => columns[i]!.add(evidence));
+      if (split.index >= LOOK_AHEAD_CHUNKS || !columns.some((column) => column.isOpen)) {
+        return false;
+      }
     }
     return true;
   } catch (error) {
@@ -36,14 +39,13 @@ async function lookAhead(
   }
 }
 
-async function* run(
+function splitsOf(
   file: CsvFile,
   columns: readonly Inference[],
-  job: BatchJob,
   { onGuess }: Settings,
-): AsyncGenerator<BatchResult, void> {
+): Splits<CsvSplit, ParsedChunk> {
   for (const column of columns) column.checkType();
-  for await (const { chunk, work, parsed } of file.steps(() => file.workOn(columns, job))) {
+  return file.splits(() => file.workOn(columns, true), (split, parsed) => {
     let isStale = false;
     for (const [i, evidence] of parsed.evidence.entries()) {
       const column = columns[i]!;
@@ -51,18 +53,17 @@ async function* run(
         column.takeGuesses().forEach((g) => onGuess(g));
       }
       // The first decimal comma or ordered date may come after the chunk was handed out.
-      isStale ||= !readsAlike(work.readings[i]!.format, column.verdict, evidence.traits);
+      isStale ||= !readsAlike(split.work.readings[i]!.format, column.verdict, evidence.traits);
     }
-    const { result } = isStale ? parseChunk(chunk, file.workOn(columns, job)) : parsed;
-    if (result) yield result;
-  }
+    return isStale ? { ...split, work: file.workOn(columns, true) } : undefined;
+  });
 }
 
 export async function openCsvScan(
   source: Source,
   settings: Settings,
   job: JobOptions,
-): Promise<OpenSource> {
+): Promise<TableReader> {
   const file = await CsvFile.open(source, settings, job);
   try {
     const columns = await file.inferColumns();
@@ -80,7 +81,7 @@ export async function openCsvScan(
     }
     return {
       fields: columns.map((column) => column.field(file.isShort || isSearched && open.has(column))),
-      run: (job) => run(file, job.inputs.map((index) => columns[index]!), job, settings),
+      read: (request) => splitsOf(file, request.columns.map((index) => columns[index]!), settings),
       [Symbol.asyncDispose]: () => file[Symbol.asyncDispose](),
     };
   } catch (error) {

@@ -1,5 +1,5 @@
 import type { ByteReader, Source } from "../../../io/source.ts";
-import { checkOptions } from "../../_arguments.ts";
+import { checkOptions } from "../../../internal/check.ts";
 import type { Splitter } from "./_splitters.ts";
 import type { ReadTextOptions } from "./mod.ts";
 

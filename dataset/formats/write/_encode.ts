@@ -1,7 +1,7 @@
 import { getBit } from "../../../column/bitmap.ts";
 import type { Column, DataType } from "../../../column/column.ts";
 import { trimDictionary } from "../../../column/dictionary.ts";
-import type { Batch } from "../../_source.ts";
+import type { Batch } from "../../_table.ts";
 import { encodeCsvTexts } from "../csv/_encode.ts";
 import { MAX_CELL_BYTES, putAscii, putDate, putInt64, putNumber, putTimestamp } from "./_digits.ts";
 import { type EncodedTexts, encodeJsonTexts, QUOTE, SLACK } from "./_texts.ts";

@@ -1,5 +1,5 @@
 import type { JobOptions } from "../../../parallel/job.ts";
-import { checkOptions, show } from "../../_arguments.ts";
+import { checkOptions, show } from "../../../internal/check.ts";
 import { type OpenScan, openScan } from "../../_internal.ts";
 import { Dataset } from "../../dataset.ts";
 import { Scan } from "../../scan.ts";

@@ -1,7 +1,7 @@
 import type { Destination } from "../../../io/destination.ts";
 import type { Field } from "../../../column/column.ts";
 import { dictionaryOf } from "../../../column/dictionary.ts";
-import { checkOptions, show } from "../../_arguments.ts";
+import { checkOptions, show } from "../../../internal/check.ts";
 import type { OpenScan } from "../../_internal.ts";
 import { encodeCsvTexts, MARKABLE_NAME } from "../csv/_encode.ts";
 import type { Dataset } from "../../dataset.ts";

@@ -1,52 +1,10 @@
-// The verbs that change which columns a table has, or stack tables.
-import type { Column, DataType, Field } from "../column/column.ts";
-import { daysToMicros } from "../column/time.ts";
-import { countBits } from "../column/take.ts";
-import {
-  checkNames,
-  checkUnique,
-  entriesOf,
-  findFields,
-  type Formula,
-  planColumn,
-  show,
-} from "./_arguments.ts";
-import { concatColumns } from "../column/concat.ts";
-import { LazyColumn } from "./_selection.ts";
-import { nullColumn } from "../column/storage.ts";
-import { Table } from "./_table.ts";
-
-export function selectColumns(table: Table, names: readonly string[]): Table {
-  checkNames("select", names);
-  const indexes = findFields(table.fields, names);
-  const fields = indexes.map((index) => table.fields[index]!);
-  checkUnique("select", fields);
-  return new Table(fields, indexes.map((index) => table.columns[index]!), table.rows);
-}
-
-export function renameColumns(table: Table, names: unknown): Table {
-  const entries = entriesOf("rename", names, '{ old: "new" }') as [string, string][];
-  checkNames("rename", entries.map(([, name]) => name));
-  const fields = [...table.fields];
-  findFields(table.fields, entries.map(([old]) => old)).forEach((index, entry) => {
-    fields[index] = { ...fields[index]!, name: entries[entry]![1] };
-  });
-  checkUnique("rename", fields);
-  return new Table(fields, table.columns, table.rows);
-}
-
-export function deriveColumns(table: Table, formulas: readonly [string, Formula][]): Table {
-  const fields = [...table.fields];
-  const planned = formulas.map(([name, formula]) => {
-    const column = planColumn(fields, name, formula);
-    fields[column.index] = column.field;
-    return column;
-  });
-  const columns = [...table.columns];
-  const derived = new Table(fields, columns, table.rows);
-  for (const { plan, index } of planned) columns[index] = new LazyColumn(derived.evaluate(plan));
-  return derived;
-}
+import type { Column, DataType, Field } from "../../column/column.ts";
+import { concatColumns } from "../../column/concat.ts";
+import { nullColumn } from "../../column/storage.ts";
+import { countBits } from "../../column/take.ts";
+import { daysToMicros } from "../../column/time.ts";
+import { show } from "../../internal/check.ts";
+import { Table } from "../_table.ts";
 
 export function concatTables(tables: readonly Table[]): Table {
   const { fields: wanted } = tables[0]!;

@@ -1,12 +1,13 @@
-import { HISTOGRAM_BYTES } from "../asm/table_codes.ts";
-import { getBit } from "../column/bitmap.ts";
-import type { CodeArray, Column, Dictionary } from "../column/column.ts";
-import { entryCount, trimDictionary } from "../column/dictionary.ts";
-import { takeColumn } from "../column/take.ts";
-import { checkNames, checkOptions, findFields, isRecord, show } from "./_arguments.ts";
-import { forEachBlock, Scratch } from "./_scratch.ts";
-import type { Table } from "./_table.ts";
-import type { SortOptions } from "./types.ts";
+import { HISTOGRAM_BYTES } from "../../asm/table_codes.ts";
+import { getBit } from "../../column/bitmap.ts";
+import type { CodeArray, Column, Dictionary } from "../../column/column.ts";
+import { entryCount, trimDictionary } from "../../column/dictionary.ts";
+import { takeColumn } from "../../column/take.ts";
+import { checkOptions, show } from "../../internal/check.ts";
+import { checkNames, findFields, isRecord } from "../_arguments.ts";
+import { forEachBlock, Scratch } from "../_scratch.ts";
+import type { Table } from "../_table.ts";
+import type { SortOptions } from "../types.ts";
 
 /** How many values 16 bits can have. */
 const NARROW_VALUES = 2 ** 16;

@@ -1,0 +1,122 @@
+import type { Field } from "../../column/column.ts";
+import { checkJobOptions } from "../../parallel/driver.ts";
+import type { JobOptions } from "../../parallel/job.ts";
+import { type Batch, concatBatches, Table } from "../_table.ts";
+import { type Dataset, wrapTable } from "../dataset.ts";
+import type { TableReader } from "../formats/_format.ts";
+import type { EncodedBatch, EncodeOptions } from "../formats/write/_encode.ts";
+import { planAggregation } from "../operators/_aggregate.ts";
+import { planDerive } from "../operators/_derive.ts";
+import { planFilter } from "../operators/_filter.ts";
+import { planHead } from "../operators/_head.ts";
+import { planSelect } from "../operators/_select.ts";
+import type { OperatorSpec, PartialOf } from "./_pipeline.ts";
+import { Stage } from "./_stage.ts";
+import type { PlanNode, Verb } from "./_tree.ts";
+
+/** Checks a verb and adds it to the stage of its input. `open` gives the stage of a second input. */
+type Planner<V> = (
+  verb: V,
+  stage: Stage,
+  open: (tree: PlanNode) => Promise<Stage>,
+) => Stage | Promise<Stage>;
+
+const PLANNERS: { [V in Verb as V["kind"]]: Planner<V> } = {
+  filter({ formula }, stage) {
+    const filter = planFilter(stage.fields, formula);
+    return stage.reshape(filter, filter.spec.plan);
+  },
+  select: ({ names }, stage) => stage.map(planSelect(stage.fields, names)),
+  derive: ({ formulas }, stage) => stage.map(planDerive(stage.fields, formulas)),
+  head: ({ count }, stage) => stage.through(planHead(stage.fields, count)),
+  aggregate({ keys, formulas }, stage) {
+    const aggregation = planAggregation(stage.fields, keys, formulas);
+    return stage.map(aggregation.operands).through(aggregation);
+  },
+};
+
+/** A scan whose sources are open and whose verbs have been checked. It can be read once. */
+export class OpenScan implements AsyncDisposable {
+  readonly #readers: TableReader[] = [];
+  readonly #options: JobOptions;
+  #stage!: Stage;
+
+  private constructor(options: JobOptions) {
+    this.#options = options;
+  }
+
+  static async open(tree: PlanNode, options: JobOptions): Promise<OpenScan> {
+    checkJobOptions("run the scan", options);
+    const scan = new OpenScan(options);
+    try {
+      scan.#stage = await scan.#plan(tree, options);
+      return scan;
+    } catch (error) {
+      await scan[Symbol.asyncDispose]();
+      throw error;
+    }
+  }
+
+  get fields(): readonly Field[] {
+    return this.#stage.fields;
+  }
+
+  /** The rows in order, in batches that are never empty. Their arrays may be a dataset's own. */
+  async *batches(): AsyncGenerator<Batch, void, undefined> {
+    for await (const batch of this.#run({ kind: "rows" })) if (batch.rows > 0) yield batch;
+  }
+
+  /** The rows in order, encoded wherever their batches are. */
+  async *encoded(options: EncodeOptions): AsyncGenerator<EncodedBatch, void, undefined> {
+    for await (const encoded of this.#run({ kind: "encode", options })) {
+      if (encoded.rows > 0) yield encoded;
+    }
+  }
+
+  async count(): Promise<number> {
+    let total = 0;
+    for await (const rows of this.#run({ kind: "count" }, [])) total += rows;
+    return total;
+  }
+
+  async collect<Row extends object>(): Promise<Dataset<Row>> {
+    const batches: Batch[] = [];
+    for await (const batch of this.batches()) batches.push(batch);
+    return this.datasetOf(concatBatches(this.fields, batches));
+  }
+
+  datasetOf<Row extends object>({ columns, rows }: Batch): Dataset<Row> {
+    return wrapTable(Table.of(this.fields, columns, rows));
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    await Promise.all(this.#readers.splice(0).map((reader) => reader[Symbol.asyncDispose]()));
+  }
+
+  /** Loops along the first inputs, as a chain of verbs may be far longer than the call stack. */
+  async #plan(node: PlanNode, options: JobOptions): Promise<Stage> {
+    const verbs: Verb[] = [];
+    for (; node.kind !== "source"; node = node.input) verbs.push(node);
+    const reader = await node.open(options);
+    this.#readers.push(reader);
+    // Progress is that of the first source.
+    const open = (tree: PlanNode) => this.#plan(tree, { ...options, onProgress: undefined });
+    let stage = Stage.reading(reader, options);
+    for (const verb of verbs.reverse()) {
+      stage = await PLANNERS[verb.kind](verb as never, stage, open);
+    }
+    return stage;
+  }
+
+  async *#run<Sink extends OperatorSpec>(
+    sink: Sink,
+    columns: readonly number[] = [...this.fields.keys()],
+  ): AsyncGenerator<PartialOf<Sink>, void, undefined> {
+    const { signal } = this.#options;
+    for await (const partial of this.#stage.partials(columns, sink)) {
+      signal?.throwIfAborted();
+      yield partial;
+      signal?.throwIfAborted();
+    }
+  }
+}

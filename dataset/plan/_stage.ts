@@ -1,0 +1,103 @@
+import type { Field } from "../../column/column.ts";
+import type { Plan } from "../../expr/plan.ts";
+import type { JobOptions } from "../../parallel/job.ts";
+import type { Batch } from "../_table.ts";
+import type { PushedFilter, ReadRequest, TableReader } from "../formats/_format.ts";
+import type { PlannedOperator, PlannedTransform } from "../operators/_operator.ts";
+import { type OperatorSpec, type PartialOf, runPipeline, type TransformSpec } from "./_pipeline.ts";
+import { runSplits } from "./_splits.ts";
+
+/** Runs a request's pipeline on each batch of a stage's input, in row order. */
+type Feed = (request: ReadRequest) => AsyncIterable<unknown>;
+
+/** The transforms between a source, or an operator's result, and the next operator. */
+export class Stage {
+  fields: readonly Field[];
+  readonly #feed: Feed;
+  readonly #transforms: PlannedTransform<TransformSpec>[] = [];
+  readonly #filters: PushedFilter[] = [];
+  /** Whether the input's first rows that pass `#filters` are this stage's first rows. */
+  #keepsLimit = true;
+
+  private constructor(fields: readonly Field[], feed: Feed) {
+    this.fields = fields;
+    this.#feed = feed;
+  }
+
+  static reading(reader: TableReader, options: JobOptions): Stage {
+    return new Stage(reader.fields, async function* (request) {
+      const splits = await reader.read(request);
+      for await (const { partials } of runSplits(splits, request.pipeline, options)) {
+        yield* partials;
+      }
+    });
+  }
+
+  /** Adds a transform that keeps every row. */
+  map(transform: PlannedTransform<TransformSpec>): this {
+    this.#transforms.push(transform);
+    this.fields = transform.fields;
+    return this;
+  }
+
+  /** Adds a transform that changes the rows. Its `condition`, if it has one, is pushed down. */
+  reshape(transform: PlannedTransform<TransformSpec>, condition?: Plan): this {
+    const origins = condition && this.#originsOf(condition.inputs);
+    if (origins) this.#filters.push({ plan: condition, origins });
+    else this.#keepsLimit = false;
+    return this.map(transform);
+  }
+
+  /** Ends this stage with an operator, and begins the next with its result. */
+  through<Spec extends OperatorSpec>(operator: PlannedOperator<Spec, PartialOf<Spec>>): Stage {
+    return new Stage(operator.fields, (request) => this.#merged(operator, request));
+  }
+
+  /** The sink's partial results for these columns. It reads and computes nothing else. */
+  async *partials<Sink extends OperatorSpec>(
+    outputs: readonly number[],
+    sink: Sink,
+    limit: number = Infinity,
+  ): AsyncGenerator<PartialOf<Sink>, void, undefined> {
+    const wanted = new Set(outputs);
+    const specs: (readonly TransformSpec[])[] = [];
+    for (const transform of this.#transforms.toReversed()) {
+      specs.push(await transform.prune(wanted));
+    }
+    const columns = [...wanted].sort((a, b) => a - b);
+    const pipeline = { inputs: columns, transforms: specs.reverse().flat(), outputs, sink };
+    const request = { columns, filters: this.#filters, pipeline };
+    // Awaiting keeps a long chain of stages off the call stack.
+    const feed = await this.#feed({ ...request, limit: this.#keepsLimit ? limit : Infinity });
+    for await (const partial of feed) await (yield partial as PartialOf<Sink>);
+  }
+
+  async *#merged<Spec extends OperatorSpec>(
+    operator: PlannedOperator<Spec, PartialOf<Spec>>,
+    { columns, pipeline }: ReadRequest,
+  ): AsyncGenerator<unknown, void, undefined> {
+    const { inputs, spec, merger } = operator.prune(columns);
+    const run = (batch: Batch | void) => batch?.rows ? [runPipeline(pipeline, batch)] : [];
+    if (!merger.isDone) {
+      for await (const partial of this.partials(inputs, spec, operator.limit)) {
+        yield* run(merger.merge(partial));
+        if (merger.isDone) break;
+      }
+    }
+    yield* run(merger.finish());
+  }
+
+  /** The input's field that each of these fields is, if they all are one. */
+  #originsOf(indexes: readonly number[]): number[] | undefined {
+    const origins: number[] = [];
+    for (const index of indexes) {
+      let origin: number | undefined = index;
+      for (let i = this.#transforms.length - 1; i >= 0 && origin !== undefined; i--) {
+        origin = this.#transforms[i]!.originOf(origin);
+      }
+      if (origin === undefined) return undefined;
+      origins[index] = origin;
+    }
+    return origins;
+  }
+}
