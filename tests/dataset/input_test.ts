@@ -133,6 +133,6 @@ Deno.test("Dataset refuses bad input, naming the cause", () => {
   for (const [each, message] of options) {
     assert.throws(() => new Dataset({ A: [new Date(1)] }, each), message);
   }
-  assert.throws(() => Dataset.fromRows([{ A: 1 }, [1]]), /row 1 is an array/);
+  assert.throws(() => Dataset.fromRows([{ A: 1 }, [1]]), /row 1 is \[1\]; give plain objects/);
   assert.throws(() => Dataset.fromRows({ A: [1] }), /give an array of objects/);
 });

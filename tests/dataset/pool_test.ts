@@ -1,23 +1,19 @@
 import assert from "node:assert/strict";
 import { contentsOf } from "../../dataset/_internal.ts";
 import { Dataset } from "../../dataset/mod.ts";
+import { thresholds } from "../../parallel/driver.ts";
 import { Pool } from "../../parallel/mod.ts";
 
-const ROWS = 2_100_003;
+const ROWS = 1_100_003;
 
-/** A query that reads these for so many rows is large enough for a pool on any machine. */
-const WIDE = "a + b + c + d + e + f + g + h > 0";
+// Every job of several batches is large enough for a pool, on any machine.
+Object.assign(thresholds, { poolNanoseconds: 0, startNanoseconds: 0 });
 
 /** Makes `performance.now` advance by this much each time that it is read. */
 function steppingClock(ms) {
   let now = 0;
   performance.now = () => now += ms;
   return { [Symbol.dispose]: () => delete performance.now };
-}
-
-function wideColumns(length) {
-  const halves = new Float64Array(length).fill(0.5);
-  return Object.fromEntries([..."abcdefgh"].map((name) => [name, halves]));
 }
 
 function largeTable() {
@@ -27,9 +23,8 @@ function largeTable() {
     name: Array.from({ length }, (_, i) => `name ${i}`),
     x: Array.from({ length }, (_, i) => i % 13 === 0 ? null : Math.sin(i) * 10 ** (i % 9)),
     id: Array.from({ length }, (_, i) => i),
-    ...wideColumns(length),
   });
-  return part.concat(...Array(30).fill(part)).slice(3, ROWS + 3);
+  return part.concat(...Array(15).fill(part)).slice(3, ROWS + 3);
 }
 
 /** Counts the jobs that reach the pool, by the pipeline that all the parts of one share. */
@@ -46,7 +41,7 @@ class WatchedPool extends Pool {
 
 Deno.test("a scan of a dataset gives the same bits on 0, 1 and 2 workers", async () => {
   const ds = largeTable();
-  const scan = ds.scan().filter(WIDE);
+  const scan = ds.scan();
   const rare = (table) =>
     table.filter("id % 997 == 1").derive({ upper: "upper(key)", copy: "name" });
   const measures = {
@@ -80,13 +75,12 @@ Deno.test("a pool shares just the columns that it reads, and only once", async (
   const ds = new Dataset({
     read: new Uint8Array(ROWS),
     unread: new Uint8Array(ROWS),
-    ...wideColumns(ROWS),
   });
   const buffers = () => contentsOf(ds).columns.map((column) => column.values.buffer);
-  await ds.rename({ read: "A" }).scan().filter(WIDE).filter("A > 0").count({ pool });
+  await ds.rename({ read: "A" }).scan().filter("A > 0").count({ pool });
   const [a, b] = buffers();
   assert.ok(a instanceof SharedArrayBuffer && b instanceof ArrayBuffer);
-  await ds.scan().filter(WIDE).filter("read > 1").count({ pool });
+  await ds.scan().filter("read > 1").count({ pool });
   assert.equal(buffers()[0], a);
 });
 
@@ -94,8 +88,11 @@ Deno.test("a scan that proves slow hands its other batches to the pool", async (
   await using pool = new WatchedPool({ size: 2 });
   const ds = new Dataset({ A: Int32Array.from({ length: ROWS }, (_, i) => i) });
   using _clock = steppingClock(10);
+  // Its size alone does not reach this; only the clock shows that it is slow.
+  thresholds.poolNanoseconds = 4e6;
+  using _restore = { [Symbol.dispose]: () => thresholds.poolNanoseconds = 0 };
   const kept = await ds.scan().filter("A % 9973 == 0").collect({ pool });
-  assert.deepEqual(kept.column("A"), Array.from({ length: 211 }, (_, i) => i * 9973));
+  assert.deepEqual(kept.column("A"), Array.from({ length: 111 }, (_, i) => i * 9973));
   assert.equal(pool.jobs, 1);
 });
 
@@ -113,7 +110,7 @@ Deno.test("a small scan stays on the calling thread", async () => {
 });
 
 Deno.test("a scan of a dataset reports progress, and stops on abort, early exit or error", async () => {
-  const scan = new Dataset(wideColumns(ROWS)).scan().filter(WIDE);
+  const scan = new Dataset({ A: new Uint8Array(ROWS) }).scan().filter("A == 0");
   for (const size of [0, 2]) {
     await using pool = new Pool({ size });
     const reports = [];
