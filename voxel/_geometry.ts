@@ -1,3 +1,5 @@
+import type { Metadata } from "./_metadata.ts";
+
 /**
  * A 4 x 4 matrix, as rows, that takes `[x, y, z, 1]` in voxels to a position in space.
  *
@@ -57,6 +59,8 @@ export interface Geometry {
   readonly qform: Qform | undefined;
   /** The fourth axis, with NIfTI's code for its unit. A step of 0 is unknown. */
   readonly time: { readonly step: number; readonly offset: number; readonly unitCode: number };
+  /** As it was read; `metadataOn` tells what of it still holds. */
+  readonly metadata?: Metadata | undefined;
 }
 
 export const ALIGNED_SPACE = 2;
@@ -70,6 +74,9 @@ export const MS_PER_TIME_UNIT: Partial<Record<number, number>> = {
 };
 
 const AXES = [0, 1, 2] as const;
+/** As in nifti1_io.c: below this, the square of a quaternion's first component is rounding. */
+const MIN_SQUARED_COMPONENT = 1e-7;
+const VOXEL_SIZE_TOLERANCE = 1e-3;
 
 export function triple(valueAt: (axis: 0 | 1 | 2) => number): Triple {
   return Object.freeze([valueAt(0), valueAt(1), valueAt(2)] as const);
@@ -91,11 +98,27 @@ export function columnLengths(affine: Affine): Triple {
   return triple((c) => Math.hypot(affine[0][c], affine[1][c], affine[2][c]));
 }
 
+/** The distance between voxels by the affine, which wins where `voxelSize` disagrees with it. */
+export function spacingOf({ affine, voxelSize }: Geometry): Triple {
+  const lengths = columnLengths(affine);
+  return triple((axis) => {
+    const agrees = Math.abs(lengths[axis] / voxelSize[axis] - 1) <= VOXEL_SIZE_TOLERANCE;
+    return agrees || lengths[axis] === 0 ? voxelSize[axis] : lengths[axis];
+  });
+}
+
+/** What every length in millimetres goes by. */
+export function voxelSizeMm(geometry: Geometry): Triple {
+  const spacing = spacingOf(geometry);
+  return triple((axis) => spacing[axis] * MM_PER_UNIT[geometry.spatialUnit]);
+}
+
 export function qformAffine({ quaternion, offset, qfac }: Qform, voxelSize: Triple): Affine {
-  // The first component is implied; rounding can leave the other three a little over unit length.
+  // The first component is implied. A square root would magnify the rounding of the other three.
   const length = Math.hypot(...quaternion);
-  const [b, c, d] = triple((axis) => quaternion[axis] / Math.max(1, length));
-  const a = Math.sqrt(Math.max(0, 1 - length * length));
+  const isHalfTurn = 1 - length * length < MIN_SQUARED_COMPONENT;
+  const [b, c, d] = triple((axis) => quaternion[axis] / (isHalfTurn ? length : 1));
+  const a = isHalfTurn ? 0 : Math.sqrt(1 - length * length);
   const rotation = [
     [a * a + b * b - c * c - d * d, 2 * (b * c - a * d), 2 * (b * d + a * c)],
     [2 * (b * c + a * d), a * a + c * c - b * b - d * d, 2 * (c * d - a * b)],
@@ -132,10 +155,21 @@ export function shiftGeometry(geometry: Geometry, axis: number, start: number): 
   };
 }
 
-/** Whether every corner of the grid lies in the same place, to a hundredth of a voxel. */
+/** A geometry with no unit, taken to have that of `other`. */
+export function inUnitOf(geometry: Geometry, other: Geometry): Geometry {
+  const isUnknown = geometry.spatialUnit === "unknown";
+  return isUnknown ? { ...geometry, spatialUnit: other.spatialUnit } : geometry;
+}
+
+/** Whether two grids lie in one place. One with no unit may be in millimetres, or in the other's. */
 export function sameGrid(a: Geometry, b: Geometry, shape: readonly number[]): boolean {
+  return sameCorners(a, b, shape) || sameCorners(inUnitOf(a, b), inUnitOf(b, a), shape);
+}
+
+/** Whether every corner of the grid lies in the same place, to a hundredth of a voxel. */
+export function sameCorners(a: Geometry, b: Geometry, shape: readonly number[]): boolean {
   const [scaleA, scaleB] = [MM_PER_UNIT[a.spatialUnit], MM_PER_UNIT[b.spatialUnit]];
-  const tolerance = Math.min(...a.voxelSize) * scaleA / 100;
+  const tolerance = Math.min(...voxelSizeMm(a)) / 100;
   for (let bits = 0; bits < 8; bits++) {
     const corner = triple((axis) => (bits >> axis & 1) * shape[axis]!);
     const [p, q] = [transform(a.affine, corner), transform(b.affine, corner)];
@@ -156,6 +190,11 @@ export function nearestAxes(affine: Affine): { world: number; reversed: boolean 
     axes[axis] = { world, reversed: cosine < 0 };
   }
   return axes;
+}
+
+export function orientationOf({ affine, oriented }: Geometry): string | undefined {
+  if (!oriented) return undefined;
+  return nearestAxes(affine).map((axis) => (axis.reversed ? "LPI" : "RAS")[axis.world]).join("");
 }
 
 export function showAffine({ affine, spatialUnit }: Geometry): string {

@@ -1,6 +1,19 @@
 // Checks that arguments are volumes, and that volumes used together lie on one grid.
 import { BOOLEAN, checkValue, show } from "../internal/check.ts";
-import { type Geometry, sameGrid, showAffine } from "./_geometry.ts";
+import { errorWithFixes, type Fix, setOption } from "../internal/fix.ts";
+import { bytesPerValue } from "./_arrays.ts";
+import {
+  affineOf,
+  type Geometry,
+  inUnitOf,
+  nearestAxes,
+  orientationOf,
+  sameCorners,
+  sameGrid,
+  showAffine,
+  transform,
+  triple,
+} from "./_geometry.ts";
 import { geometryOf, Volume, voxelsIn } from "./volume.ts";
 
 /**
@@ -31,8 +44,8 @@ export type Named = readonly [name: string, volume: Volume];
 
 export function checkVolume(action: string, name: string, value: unknown): asserts value is Volume {
   if (!(value instanceof Volume)) {
-    const mend = value instanceof Promise ? "await it" : "give a Volume";
-    throw new TypeError(`Cannot ${action}: ${name} is ${show(value)}; ${mend}`);
+    const fix = value instanceof Promise ? "await it" : "give a Volume";
+    throw new TypeError(`Cannot ${action}: ${name} is ${show(value)}; ${fix}`);
   }
   if (value.data.length !== voxelsIn(value.shape)) {
     throw new TypeError(
@@ -49,9 +62,52 @@ export function voxelsPerFrame({ shape }: Volume): number {
   return shape[0] * shape[1] * shape[2];
 }
 
-export function shapeError(action: string, a: Named, b: Named, mend: string): RangeError {
+export function shapeError(action: string, a: Named, b: Named, fix: string): RangeError {
   const [first, second] = [a, b].map(([name, { shape }]) => `${name} is ${shape.join(" x ")}`);
-  return new RangeError(`Cannot ${action}: ${first} and ${second}; ${mend}`);
+  return new RangeError(`Cannot ${action}: ${first} and ${second}; ${fix}`);
+}
+
+/** Whether reorienting `volume` would put it on the grid `expected`. */
+function fitsReoriented(expected: Geometry, volume: Volume, shape: readonly number[]): boolean {
+  const geometry = geometryOf(volume);
+  const have = nearestAxes(geometry.affine);
+  const sources = nearestAxes(expected.affine).map(({ world, reversed }) => {
+    const axis = have.findIndex((other) => other.world === world);
+    return { axis, sign: have[axis]!.reversed === reversed ? 1 : -1 };
+  });
+  const isFlipped = (axis: number) => sources.some((s) => s.axis === axis && s.sign < 0);
+  const corner = triple((axis) => isFlipped(axis) ? volume.shape[axis] - 1 : 0);
+  const origin = transform(geometry.affine, corner);
+  const affine = affineOf((row, column) => {
+    const source = sources[column];
+    return source ? source.sign * geometry.affine[row][source.axis]! : origin[row];
+  });
+  const sizes = sources.map(({ axis }) => volume.shape[axis]!);
+  return sizes.every((size, axis) => size === shape[axis]) &&
+    sameGrid(expected, { ...geometry, affine }, sizes);
+}
+
+/** Pairing by index is no fix for volumes whose axes run differently: it would swap the sides. */
+function checkOrientations(
+  action: string,
+  [expectedName, expected]: readonly [string, Geometry],
+  [name, volume]: Named,
+  shape: readonly number[],
+): void {
+  const [wanted, actual] = [orientationOf(expected), volume.orientation];
+  if (!wanted || !actual || wanted === actual) return;
+  const axesOf = (letters: string) => [...letters].map((c) => "LRPAIS".indexOf(c) >> 1).join();
+  const how = axesOf(wanted) === axesOf(actual)
+    ? "their arrays are mirrored"
+    : "their axes are in different orders";
+  const reorient: Fix = { option: "reorient", value: wanted, phrase: `reorient it to ${wanted}` };
+  throw errorWithFixes(
+    RangeError,
+    `Cannot ${action}: ${expectedName} is ${wanted} and ${name} is ${actual}, so ${how}`,
+    ...fitsReoriented(expected, volume, shape)
+      ? [`; to make ${name} match, `, reorient]
+      : [", and reorienting alone would not line them up; resample one onto the other's grid"],
+  );
 }
 
 export function checkAffines(
@@ -60,17 +116,40 @@ export function checkAffines(
   [name, volume]: Named,
 ): void {
   if (sameGrid(expected, geometryOf(volume), volume.shape)) return;
-  throw new RangeError(
+  checkOrientations(action, [expectedName, expected], [name, volume], volume.shape);
+  throw errorWithFixes(
+    RangeError,
     `Cannot ${action}: ${expectedName} has the affine ${showAffine(expected)} and ${name} has ` +
-      `${showAffine(geometryOf(volume))}; resample one onto the other's grid, or set ` +
-      "ignoreAffines to pair the voxels by index",
+      `${showAffine(geometryOf(volume))}; resample one onto the other's grid, or `,
+    { ...setOption("ignoreAffines"), value: true },
+    " to pair the voxels by index",
   );
+}
+
+/**
+ * Of volumes that are used together, the one that gives the result its shape and header: the first
+ * with the most time points. Between x, y, z and x, y, z, 1, an image goes before an 8-bit mask.
+ */
+export function leadOf(named: readonly Named[]): { lead: Named; geometry: Geometry } {
+  const frames = Math.max(...named.map(([, volume]) => framesOf(volume)));
+  const longest = named.filter(([, volume]) => framesOf(volume) === frames);
+  const isMixed = new Set(longest.map(([, { shape }]) => shape.length)).size > 1;
+  const lead = isMixed && longest.find(([, { type }]) => bytesPerValue(type) > 1) || longest[0]!;
+  const own = geometryOf(lead[1]);
+  // A lead with no unit takes that of a volume which it matches only in that unit.
+  const { shape } = lead[1];
+  const lender = named.map(([, volume]) => geometryOf(volume))
+    .find((other) => !sameCorners(own, other, shape) && sameGrid(own, other, shape));
+  return { lead, geometry: lender ? inUnitOf(own, lender) : own };
 }
 
 /** `other` must have the shape of `main`, or of one of its time points, and lie in its place. */
 export function checkFits(action: string, main: Named, other: Named, ignoreAffines = false): void {
   const [a, b] = [main[1], other[1]];
   if ([0, 1, 2].some((axis) => a.shape[axis] !== b.shape[axis])) {
+    if (fitsReoriented(geometryOf(a), b, a.shape)) {
+      checkOrientations(action, [main[0], geometryOf(a)], other, a.shape);
+    }
     throw shapeError(action, main, other, "resample one onto the other's grid");
   }
   if (framesOf(b) !== 1 && framesOf(b) !== framesOf(a)) {

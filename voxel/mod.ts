@@ -17,6 +17,7 @@ export type { Source } from "../io/source.ts";
 export type { FloatType, VoxelArray, VoxelType } from "./_arrays.ts";
 export type { Affine, AffineRow, SpatialUnit } from "./_geometry.ts";
 export type { MaskOptions } from "./_grid.ts";
+export type { VolumeIntent } from "./_metadata.ts";
 export type { VoxelOptions } from "./_output.ts";
 export { compute, type ComputeOptions } from "./compute.ts";
 export { VolumeFormatError } from "./formats/error.ts";

@@ -9,11 +9,12 @@ import {
   type Geometry,
   MM_PER_UNIT,
   MS_PER_TIME_UNIT,
-  nearestAxes,
+  orientationOf,
   SECONDS,
   type SpatialUnit,
   triple,
 } from "./_geometry.ts";
+import { metadataOn, textOf, type VolumeIntent, withNewValues } from "./_metadata.ts";
 
 /**
  * Where a new volume lies in space and time.
@@ -134,7 +135,8 @@ export class Volume {
    *
    * @param data One value per voxel, on ordinary or shared memory.
    * @param shape `[x, y, z]` or `[x, y, z, t]`.
-   * @param geometry Where the volume lies, or another volume to take all of that from.
+   * @param geometry Where the volume lies, or another volume to take all of that from. What that
+   * one's header says of its values, such as the intent, comes along only with the same `data`.
    */
   constructor(data: VoxelArray, shape: readonly number[], geometry: VolumeGeometry | Volume = {}) {
     if (!typeOf(data as unknown)) {
@@ -146,7 +148,9 @@ export class Volume {
     checkShape(shape, data.length);
     this.data = data;
     this.shape = Object.freeze([...shape]) as Volume["shape"];
-    geometries.set(this, geometries.get(geometry) ?? geometryFrom(geometry));
+    const given = geometries.get(geometry) ?? geometryFrom(geometry);
+    const isNew = geometry instanceof Volume && geometry.data !== data;
+    geometries.set(this, isNew ? withNewValues(given) : given);
   }
 
   /** How the values are stored. */
@@ -171,7 +175,8 @@ export class Volume {
 
   /** Milliseconds from one time point to the next, if the volume is 4-D and that is known. */
   get repetitionTime(): number | undefined {
-    const { step, unitCode } = geometryOf(this).time;
+    const { time: { step, unitCode }, metadata } = geometryOf(this);
+    if (metadata?.foldedAxes?.[0] === 1) return undefined;
     const ms = step * (MS_PER_TIME_UNIT[unitCode] ?? 0);
     // A header holds 0.72 s as 0.72000003.
     return this.shape.length === 4 && ms > 0 ? Number(ms.toPrecision(7)) : undefined;
@@ -179,9 +184,18 @@ export class Volume {
 
   /** The directions that x, y and z most nearly run towards, such as `"LAS"`, if they are known. */
   get orientation(): string | undefined {
-    const { affine, oriented } = geometryOf(this);
-    if (!oriented) return undefined;
-    return nearestAxes(affine).map((axis) => (axis.reversed ? "LPI" : "RAS")[axis.world]).join("");
+    return orientationOf(geometryOf(this));
+  }
+
+  /** The description in the file's header, if it has one and that still holds. */
+  get description(): string | undefined {
+    return textOf(geometryOf(this).metadata?.description) || undefined;
+  }
+
+  /** What the file's header says that the values mean, if it does and that still holds. */
+  get intent(): VolumeIntent | undefined {
+    const intent = metadataOn(geometryOf(this), this.shape)?.intent;
+    return intent && { ...intent, name: textOf(intent.name) };
   }
 
   /**
