@@ -1,75 +1,82 @@
-// Usage: deno task bench [SUITE...]    runs some suites, or all, and prints the results
-//        deno task bench --write       runs all, and rewrites docs/performance.md and its chart
+// Usage: deno task bench [SUITE...] [ROWS] [--write]
+// Runs some suites, or all. ROWS is a regular expression that a row's name must contain.
+// --write updates the figures that were measured, in docs/performance.md, its chart and the README.
 import { cpus, totalmem } from "node:os";
 import { fileURLToPath } from "node:url";
-import { drawChart } from "./_chart.ts";
-import type { Result, Suite } from "./_harness.ts";
-import { describeResult, type Section, tabulate } from "./_report.ts";
+import { parseArgs } from "node:util";
+import { save, writeDocs } from "./_docs.ts";
+import { type Result, setRowFilter, type Suite, wanted } from "./_harness.ts";
+import { describeResult, type Section } from "./_report.ts";
 
-const SUITES = {
-  table: "Tables in memory",
-  csv: "CSV",
-  streaming: "The command, as a whole process",
-  edge: "The edge function",
-  voxel: "Volumes",
-  parallel: "The pool",
-  retry: "retry",
-  functools: "functools",
-  contextlib: "contextlib",
-  startup: "Start-up",
-};
-const CHARTED = ["table", "csv", "voxel"];
-const MARKER = "<!-- The benchmark writes all that follows. -->";
+/** These lead the docs, and the others follow by name. */
+const FIRST = ["table", "csv", "voxel"];
 
 const local = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
-async function runHere(name: string, resultsPath: string): Promise<void> {
-  const suite: Suite = (await import(`./suites/${name}.ts`)).default;
-  const results: Result[] = [];
-  for await (const result of suite()) {
+function listSuites(): string[] {
+  const names = Array.from(Deno.readDirSync(local("suites")), ({ name }) => name)
+    .flatMap((name) => /^([^_].*)\.ts$/.exec(name)?.[1] ?? []);
+  return [...new Set([...FIRST, ...names.sort()])];
+}
+
+async function runHere(name: string, rows: string, resultsPath: string): Promise<never> {
+  setRowFilter(rows);
+  const module: { default: Suite; title?: string } = await import(`./suites/${name}.ts`);
+  const machine = `${cpus().length} cores of ${cpus()[0]!.model}, ` +
+    `${Math.round(totalmem() / 2 ** 30)} GiB, ${Deno.build.target}, Deno ${Deno.version.deno}`;
+  const section = { title: module.title ?? name, machine, results: [] as Result[] };
+  console.log(`\n# ${section.title}`);
+  for await (const result of module.default()) {
+    if (!result || !wanted(result.work)) continue;
     console.log(describeResult(result));
-    results.push(result);
+    section.results.push(result);
+    // After each row, so that a later failure keeps it.
+    Deno.writeTextFileSync(resultsPath, JSON.stringify(section));
   }
-  await Deno.writeTextFile(resultsPath, JSON.stringify(results));
   // Some peers leave threads running.
   Deno.exit();
 }
 
-async function deno(...args: string[]): Promise<void> {
-  const { success } = await new Deno.Command(Deno.execPath(), { args }).spawn().status;
-  if (!success) throw new Error(`Cannot finish: deno ${args.join(" ")}`);
-}
-
 /** Each suite has a process of its own, so that none inherits another's garbage or compiled code. */
-async function runApart(name: string): Promise<Section> {
-  const title = SUITES[name as keyof typeof SUITES];
-  if (!title) throw new Error(`There is no suite "${name}"; use ${Object.keys(SUITES).join(", ")}`);
-  console.log(`\n# ${title}`);
+async function runApart(name: string, rows: string) {
   const path = await Deno.makeTempFile();
   try {
-    await deno("run", "-A", "--config", local("deno.json"), local("run.ts"), "--here", name, path);
-    return { name, title, results: JSON.parse(await Deno.readTextFile(path)) };
+    const script = ["--config", local("deno.json"), local("run.ts")];
+    const { success } = await new Deno.Command(Deno.execPath(), {
+      args: ["run", "-A", ...script, `--into=${path}`, "--", name, rows],
+      env: { POLARS_MAX_THREADS: "2" },
+    }).spawn().status;
+    const text = await Deno.readTextFile(path);
+    return { success, section: text ? JSON.parse(text) as Section : undefined };
   } finally {
     await Deno.remove(path);
   }
 }
 
-async function writeDocs(sections: readonly Section[]): Promise<void> {
-  const page = local("../docs/performance.md");
-  const [prose] = (await Deno.readTextFile(page)).split(MARKER);
-  const machine = `${cpus().length} cores of ${cpus()[0]!.model}, ` +
-    `${Math.round(totalmem() / 2 ** 30)} GiB, ${Deno.build.target}, Deno ${Deno.version.deno}`;
-  const parts = [prose + MARKER, `Measured on ${machine}.`, ...sections.map(tabulate)];
-  await Deno.writeTextFile(page, parts.join("\n\n"));
-  const charted = sections.filter(({ name }) => CHARTED.includes(name));
-  const chart = local("../docs/performance.svg");
-  await Deno.writeTextFile(chart, drawChart(charted.flatMap(({ results }) => results)));
-  await deno("fmt", "--quiet", page, chart);
-}
+const { values: { write, into }, positionals } = parseArgs({
+  args: Deno.args,
+  options: { write: { type: "boolean" }, into: { type: "string" } },
+  allowPositionals: true,
+});
+if (into) await runHere(positionals[0]!, positionals[1]!, into);
 
-const [first, ...rest] = Deno.args;
-if (first === "--here") await runHere(rest[0]!, rest[1]!);
-const names = first === undefined || first === "--write" ? Object.keys(SUITES) : Deno.args;
-const sections: Section[] = [];
-for (const name of names) sections.push(await runApart(name));
-if (first === "--write") await writeDocs(sections);
+const suites = listSuites();
+const named = positionals.filter((word) => suites.includes(word));
+const rows = positionals.filter((word) => !suites.includes(word)).join(" ");
+if (rows && named.length === 0) {
+  throw new Error(`There is no suite "${rows}"; use ${suites.join(", ")}`);
+}
+const problems: string[] = [];
+for (const name of named.length > 0 ? named : suites) {
+  const start = performance.now();
+  const { success, section } = await runApart(name, rows);
+  console.log(`(${name} took ${Math.round((performance.now() - start) / 1000)} s)`);
+  if (!success) problems.push(`The suite ${name} failed`);
+  else if (!section) problems.push(`No row of ${name} matches "${rows}"`);
+  if (write && section) {
+    save(name, section, success && !rows);
+    writeDocs(suites);
+  }
+}
+for (const problem of problems) console.error(problem);
+if (problems.length > 0) Deno.exitCode = 1;

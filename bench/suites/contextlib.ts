@@ -71,13 +71,15 @@ function withDisposableStack(): number[] {
   return [sum, manager.exits];
 }
 
+export const title = "contextlib";
+
 const suite: Suite = async function* () {
   yield await race({
     work: "1 M scopes with a class manager",
     contenders: [
-      { name: "withContext", role: "ours", run: withClass },
-      { name: "DisposableStack", role: "peer", run: withDisposableStack },
-      { name: "try/finally", role: "floor", run: withFinally },
+      { name: "withContext", role: "ours", threads: 1, run: withClass },
+      { name: "DisposableStack", role: "peer", threads: 1, run: withDisposableStack },
+      { name: "try/finally", role: "floor", threads: 1, run: withFinally },
     ],
     targets: [{ against: "DisposableStack", ratio: 1 }, { against: "try/finally", ratio: 1 / 3 }],
     rounds: 11,
@@ -85,9 +87,9 @@ const suite: Suite = async function* () {
   yield await race({
     work: "1 M scopes, after withContext has seen two kinds of manager",
     contenders: [
-      { name: "generator manager", role: "ours", run: withGenerator },
-      { name: "class manager", role: "ours", run: withClass },
-      { name: "DisposableStack", role: "peer", run: withDisposableStack },
+      { name: "generator manager", role: "ours", threads: 1, run: withGenerator },
+      { name: "class manager", role: "ours", threads: 1, run: withClass },
+      { name: "DisposableStack", role: "peer", threads: 1, run: withDisposableStack },
     ],
     targets: [{ ours: "class manager", against: "DisposableStack", ratio: 1 }],
   });

@@ -1,130 +1,192 @@
-import { existsSync } from "node:fs";
 import pl from "nodejs-polars";
 import { inferSchema, initParser } from "udsv";
 import { readCsv, scanCsv } from "../../dataset/mod.ts";
 import { Pool } from "../../parallel/mod.ts";
-import { dataPath, duckdb, flightsCsv } from "../_flights.ts";
-import { type Contender, figure, race, type Suite } from "../_harness.ts";
+import { duckdb, flightsCsv, generatedCsv, groupingCsv } from "../_flights.ts";
+import {
+  type Contender,
+  figure,
+  floor,
+  ours,
+  peer,
+  type Race,
+  race,
+  type Suite,
+  timeInTurns,
+  wanted,
+} from "../_harness.ts";
+import { polars } from "../_polars.ts";
 
-type Database = Awaited<ReturnType<typeof duckdb>>;
+interface Engines {
+  readonly database: Awaited<ReturnType<typeof duckdb>>;
+  readonly pool: Pool;
+}
 
-const AHEAD_OF_DUCKDB = [{ against: "DuckDB", ratio: 1.5 }];
-const LATE = "delay > 60 and origin = 'SFO'";
+/** A race on a file that is written only if the row is asked for. */
+interface Row extends Omit<Race, "contenders"> {
+  file(): Promise<string>;
+  contenders(path: string, engines: Engines): Contender[];
+}
+
 const TEXTS = `select i as id, repeat(md5(i::text) || ', "said" ', 4) || chr(10) || i as text
   from range(500000) t(i)`;
 const FLOATS = `select ${[1, 2, 3].map((n) => `printf('%.17g', sin(i * ${n}.1) * 1000) as x${n}`)}
   from range(1500000) t(i)`;
+const textsCsv = () => generatedCsv("texts.csv", TEXTS);
+const floatsCsv = () => generatedCsv("floats.csv", FLOATS);
+const tenthCsv = async () =>
+  await generatedCsv("flights_tenth.csv", `from '${await flightsCsv()}' limit 300000`);
 
-async function generated(database: Database, name: string, query: string): Promise<string> {
-  const path = dataPath(name);
-  if (!existsSync(path)) {
-    await database.run(`copy (${query}) to '${path}.part' (format csv)`);
-    await Deno.rename(`${path}.part`, path);
-  }
-  return path;
-}
-
-async function numbersOf(database: Database, query: string): Promise<number[]> {
+async function numbersOf({ database }: Engines, query: string): Promise<number[]> {
   return (await database.runAndReadAll(query)).getRows()[0]!.map(Number);
-}
-
-function ours(pool: Pool, run: (options: { pool?: Pool }) => unknown): Contender[] {
-  return [
-    { name: "withal, 2 workers", role: "ours", run: () => run({ pool }) },
-    { name: "withal, 1 thread", role: "ours", run: () => run({}) },
-  ];
 }
 
 function plainRead(path: string): Contender {
   const buffer = new Uint8Array(2 ** 20);
-  const run = () => {
+  return floor("read the bytes", () => {
     using file = Deno.openSync(path);
     while (file.readSync(buffer) !== null);
-  };
-  return { name: "read the bytes", role: "floor", run };
+  });
 }
 
-function counters(database: Database, pool: Pool, path: string, where: string): Contender[] {
-  const count = async () =>
-    (await numbersOf(database, `select count(*) from '${path}' where ${where}`))[0];
-  return [
-    ...ours(pool, (options) => scanCsv(path).filter(where).count(options)),
-    { name: "DuckDB", role: "peer", run: count },
+function counters(where: string, condition: pl.Expr): Row["contenders"] {
+  return (path, engines) => [
+    ...ours(engines.pool, (options) => scanCsv(path).filter(where).count(options)),
+    peer("DuckDB", 2, async () => {
+      return (await numbersOf(engines, `select count(*) from '${path}' where ${where}`))[0];
+    }),
+    ...polars(() => pl.scanCSV(path).select(condition.sum()), (result) => result.row(0)[0]),
     plainRead(path),
   ];
 }
 
-/** Each loads the whole file, and answers with its rows and, off the clock, a column's maximum. */
-function loaders(database: Database, pool: Pool, path: string, column: string): Contender[] {
-  const timed = async <T>(load: () => Promise<T>, check: (loaded: T) => unknown) => {
-    const start = performance.now();
-    const loaded = await load();
-    return { ms: performance.now() - start, answer: await check(loaded) };
-  };
-  const withal = ours(pool, (options) =>
-    timed(() => readCsv(path, options), (table) => [
-      table.length,
-      table.aggregate({ most: `max(${column})` }).column("most")[0],
-    ]));
-  const run = () =>
-    timed(() => database.run(`create table loaded as from '${path}'`), async () => {
-      const answer = await numbersOf(database, `select count(*), max(${column}) from loaded`);
-      await database.run("drop table loaded");
-      return answer;
-    });
-  const all: Contender[] = [...withal, { name: "DuckDB", role: "peer", run }];
-  return [...all.map((contender) => ({ ...contender, selfTimed: true })), plainRead(path)];
+async function timed<T>(load: () => T | Promise<T>, check: (loaded: T) => unknown) {
+  const start = performance.now();
+  const loaded = await load();
+  return { ms: performance.now() - start, answer: await check(loaded) };
 }
 
-function slowLoaders(path: string): Contender[] {
-  const polars = () => {
-    const frame = pl.readCSV(path, { tryParseDates: true, numThreads: 2 });
-    return [frame.height, Number(frame.getColumn("delay").max())];
+/**
+ * Each loads the whole file, and answers with its rows and, off the clock, a column's maximum.
+ * polars leaves dates as text, as parsing them would be most of its time.
+ */
+function loaders(column: string): Row["contenders"] {
+  const summary = (frame: pl.DataFrame) => [frame.height, Number(frame.getColumn(column).max())];
+  return (path, engines) => {
+    const { database, pool } = engines;
+    const all = [
+      ...ours(pool, (options) =>
+        timed(() => readCsv(path, options), (table) => [
+          table.length,
+          table.aggregate({ most: `max(${column})` }).column("most")[0],
+        ])),
+      peer(
+        "DuckDB",
+        2,
+        () =>
+          timed(() => database.run(`create table loaded as from '${path}'`), async () => {
+            const answer = await numbersOf(engines, `select count(*), max(${column}) from loaded`);
+            await database.run("drop table loaded");
+            return answer;
+          }),
+      ),
+      peer("polars", 2, () => timed(() => pl.readCSV(path, { rechunk: false }), summary)),
+    ];
+    return [...all.map((contender) => ({ ...contender, selfTimed: true })), plainRead(path)];
   };
-  const udsv = () => {
+}
+
+function udsv(path: string): Contender {
+  return peer("udsv", 1, () => {
     const text = Deno.readTextFileSync(path);
     const delays = initParser(inferSchema(text)).typedCols<number[]>(text)[1]!;
     return [delays.length, delays.reduce((a, b) => Math.max(a, b))];
-  };
-  return [{ name: "polars", role: "peer", run: polars }, { name: "udsv", role: "peer", run: udsv }];
+  });
 }
 
-const suite: Suite = async function* () {
-  const database = await duckdb();
-  await using pool = new Pool({ size: 2, idleTimeout: Infinity });
-  const flights = await flightsCsv();
-  const texts = await generated(database, "texts.csv", TEXTS);
-  const floats = await generated(database, "floats.csv", FLOATS);
-  const tenth = await generated(database, "flights_tenth.csv", `from '${flights}' limit 300000`);
+const LATE = "delay > 60 and origin = 'SFO'";
+const FLIGHT_FILTERS = {
+  [LATE]: pl.col("delay").gt(60).and(pl.col("origin").eq(pl.lit("SFO"))),
+  "distance < 500 or destination = 'JFK'": pl.col("distance").lt(500)
+    .or(pl.col("destination").eq(pl.lit("JFK"))),
+};
 
-  const count = await race({
-    work: "flights CSV, filtered count from the file",
-    contenders: counters(database, pool, flights, LATE),
-    targets: AHEAD_OF_DUCKDB,
-  });
-  yield count;
-  const small = await race({ work: "a tenth", contenders: counters(database, pool, tenth, LATE) });
-  const growth = count.medians[1]!.ms / small.medians[1]!.ms;
-  yield figure("CSV count, time for ten times the rows", growth, "x", 11);
-
-  const unfriendly = [
-    ["CSV of long quoted unique text", texts, "contains(text, 'abc')", "id"],
-    ["CSV of 17-digit floats", floats, "x1 + x2 > x3", "x2"],
-  ] as const;
-  for (const [name, path, where, column] of unfriendly) {
-    const contenders = counters(database, pool, path, where);
-    yield await race({ work: `${name}, filtered count`, contenders, rounds: 3 });
-    const loading = loaders(database, pool, path, column);
-    yield await race({ work: `${name}, loaded whole`, contenders: loading, rounds: 3 });
-  }
-  // Last, because udsv leaves gigabytes of garbage.
-  yield await race({
-    work: "flights CSV loaded whole, typed",
-    contenders: [...loaders(database, pool, flights, "delay"), ...slowLoaders(flights)],
-    targets: AHEAD_OF_DUCKDB,
+const ROWS: Row[] = [
+  ...Object.entries(FLIGHT_FILTERS).map(([where, condition]) => ({
+    work: `flights CSV: count of ${where}`,
+    headline: "Count a filter straight from a 106 MB CSV file",
+    file: flightsCsv,
+    contenders: counters(where, condition),
+    targets: [
+      { against: "fastest" },
+      { against: "DuckDB", ratio: 2.5 },
+      { ours: "withal, pool", against: "withal", ratio: 1.7 },
+    ],
+  })),
+  {
+    work: "flights CSV: loaded whole",
+    headline: "Load a CSV file: the flights, and db-benchmark's",
+    file: flightsCsv,
+    contenders: loaders("delay"),
+    targets: [{ against: "fastest" }, { against: "DuckDB", ratio: 1.5 }],
+  },
+  {
+    work: "db-benchmark's CSV, 5 M rows: loaded whole",
+    headline: "Load a CSV file: the flights, and db-benchmark's",
+    file: groupingCsv,
+    contenders: loaders("id6"),
+    targets: [{ against: "fastest", ratio: 1.2 }],
+  },
+  {
+    work: "CSV of long quoted unique text: filtered count",
+    file: textsCsv,
+    contenders: counters("contains(text, 'abc')", pl.col("text").str.contains("abc", true)),
     rounds: 3,
-  });
-  database.closeSync();
+  },
+  {
+    work: "CSV of long quoted unique text: loaded whole",
+    file: textsCsv,
+    contenders: loaders("id"),
+    rounds: 3,
+  },
+  {
+    work: "CSV of 17-digit floats: filtered count",
+    file: floatsCsv,
+    contenders: counters("x1 + x2 > x3", pl.col("x1").add(pl.col("x2")).gt(pl.col("x3"))),
+    rounds: 3,
+  },
+  {
+    work: "CSV of 17-digit floats: loaded whole",
+    file: floatsCsv,
+    contenders: loaders("x2"),
+    rounds: 3,
+  },
+  // Last, because udsv leaves much garbage.
+  {
+    work: "A tenth of the flights CSV: loaded whole",
+    file: tenthCsv,
+    contenders: (path, engines) => [...loaders("delay")(path, engines), udsv(path)],
+    targets: [{ against: "fastest" }, { against: "udsv" }],
+    rounds: 3,
+  },
+];
+
+export const title = "CSV";
+
+const suite: Suite = async function* () {
+  await using pool = new Pool({ size: 2, idleTimeout: Infinity });
+  const engines = { database: await duckdb(), pool };
+  const work = "CSV count, time for ten times the rows";
+  if (wanted(work)) {
+    const contenders = [await tenthCsv(), await flightsCsv()]
+      .map((path) => ours(pool, () => scanCsv(path).filter(LATE).count())[0]!);
+    const [small, large] = await timeInTurns({ work, contenders, agree() {} });
+    yield figure(work, large!.ms / small!.ms, "x", 11);
+  }
+  for (const row of ROWS.filter(({ work }) => wanted(work))) {
+    yield await race({ ...row, contenders: row.contenders(await row.file(), engines) });
+  }
+  engines.database.closeSync();
 };
 
 export default suite;

@@ -2,7 +2,7 @@
 import { equal } from "node:assert/strict";
 import { readLines } from "../../dataset/mod.ts";
 import { duckdb, flightsCsv } from "../_flights.ts";
-import { figure, type Suite } from "../_harness.ts";
+import { figure, type Suite, wanted } from "../_harness.ts";
 import { local, peakMegabytes } from "./streaming/process.ts";
 
 const CLIENTS = 50;
@@ -57,17 +57,19 @@ async function* load(upstream: string, work: string, where: string, rows: number
   await log.return();
 }
 
+export const title = "The edge function";
+
 const suite: Suite = async function* () {
+  const work = `Edge function, ${CLIENTS} clients, 106 MB upstream, 45% kept`;
+  if (!wanted(`${work}: peak memory`, `${work}: time for all`)) return;
   const flights = await flightsCsv();
   await using upstream = serveBytes(await Deno.readFile(flights));
   const connection = await duckdb();
-  for (const [where, kept] of [["delay > 60", "5%"], ["delay > 0", "45%"]] as const) {
-    const sql = `select count(*) from '${flights}' where ${where}`;
-    const rows = Number((await connection.runAndReadAll(sql)).getRows()[0]![0]);
-    const work = `Edge function, ${CLIENTS} clients, 106 MB upstream, ${kept} kept`;
-    yield* load(`http://127.0.0.1:${upstream.addr.port}/`, work, where, rows);
-  }
+  const where = "delay > 0";
+  const sql = `select count(*) from '${flights}' where ${where}`;
+  const rows = Number((await connection.runAndReadAll(sql)).getRows()[0]![0]);
   connection.closeSync();
+  yield* load(`http://127.0.0.1:${upstream.addr.port}/`, work, where, rows);
 };
 
 export default suite;

@@ -28,6 +28,7 @@ function hits(work: string, keys: readonly (string | number)[]) {
     contenders: [{
       name: "memoize",
       role: "ours",
+      threads: 1,
       run() {
         let sum = 0;
         for (let i = 0; i < CALLS; i++) sum += memoized(keys[i]!);
@@ -36,6 +37,7 @@ function hits(work: string, keys: readonly (string | number)[]) {
     }, {
       name: "lru-cache",
       role: "peer",
+      threads: 1,
       run() {
         let sum = 0;
         for (let i = 0; i < CALLS; i++) sum += lru.get(keys[i]!)!;
@@ -44,6 +46,7 @@ function hits(work: string, keys: readonly (string | number)[]) {
     }, {
       name: "Map, no eviction",
       role: "floor",
+      threads: 1,
       run() {
         let sum = 0;
         for (let i = 0; i < CALLS; i++) sum += map.get(keys[i]!)!;
@@ -54,6 +57,8 @@ function hits(work: string, keys: readonly (string | number)[]) {
     rounds: 15,
   });
 }
+
+export const title = "functools";
 
 const suite: Suite = async function* () {
   yield await hits("2 M cache hits on a number", scattered((n) => n));

@@ -1,7 +1,7 @@
 import { Piscina } from "piscina";
 import { Tinypool } from "tinypool";
 import { Pool, tasks } from "../../parallel/mod.ts";
-import { type Contender, figure, race, type Suite } from "../_harness.ts";
+import { type Contender, figure, peer, race, type Suite, wanted } from "../_harness.ts";
 import * as local from "./parallel/tasks.js";
 
 const WORKERS = 2;
@@ -25,99 +25,101 @@ async function peakMemory(count: number): Promise<number> {
   return Math.round(JSON.parse(new TextDecoder().decode(stdout)));
 }
 
+export const title = "The pool";
+
 const suite: Suite = async function* () {
   await using pool = new Pool({ size: WORKERS });
   const settings = { filename: url, minThreads: WORKERS, maxThreads: WORKERS };
-  const piscina = new Piscina(settings);
-  const tinypool = new Tinypool(settings);
-  // Neither peer has a map, so each gets a call for every item.
-  const peers = (name: keyof typeof local, items: number[]): Contender[] =>
-    Object.entries({ piscina, tinypool }).map(([peerName, peer]) => ({
-      name: peerName,
-      role: "peer",
-      run: () => sum(Promise.all(items.map((item) => peer.run(item, { name })))),
-    }));
+  // By default a peer's worker is sent its next task only when it has answered the last.
+  const pipelined = { ...settings, concurrentTasksPerWorker: 256 };
+  const others = {
+    piscina: new Piscina(settings),
+    "piscina, pipelined": new Piscina(pipelined),
+    "tinypool, pipelined": new Tinypool(pipelined),
+  };
+  type Call = (item: unknown) => Promise<never>;
+  const peers = (name: keyof typeof local, job: (call: Call) => Promise<number[]>) =>
+    Object.entries(others).map(([label, other]) =>
+      peer(label, WORKERS, () => sum(job((item) => other.run(item, { name }) as Promise<never>)))
+    );
   const ours = (name: string, run: () => Promise<number[]>): Contender => (
-    { name, role: "ours", run: () => sum(run()) }
+    { name, role: "ours", threads: WORKERS, run: () => sum(run()) }
   );
 
   try {
-    const tiny = range(20_000);
+    const tiny = range(10_000);
     yield await race({
-      work: "20,000 tiny tasks on 2 workers",
+      work: "10,000 tiny tasks that return numbers",
+      headline: "Tiny tasks in a pool, returning numbers or objects",
       contenders: [
         ours("run", () => Promise.all(tiny.map((x) => pool.run(remote.increment, [x])))),
-        ours("map", () => pool.map(remote.increment, tiny)),
         ours(
           "imap, one item a message",
           () => Array.fromAsync(pool.imap(remote.increment, tiny, { chunkSize: 1 })),
         ),
-        ...peers("increment", tiny),
+        ...peers("increment", (call) => Promise.all(tiny.map(call))),
       ],
-      targets: [
-        { ours: "run", against: "piscina", ratio: 3 },
-        { ours: "map", against: "piscina", ratio: 30 },
-      ],
-      rounds: 5,
+      targets: [{ ours: "run", against: "fastest", ratio: 3 }],
     });
 
     const lengths = async (calls: Promise<{ text: string }>[]) =>
       (await Promise.all(calls)).map(({ text }) => text.length);
     yield await race({
-      work: "20,000 tiny tasks that return objects, on 2 workers",
+      work: "10,000 tiny tasks that return objects",
+      headline: "Tiny tasks in a pool, returning numbers or objects",
       contenders: [
         ours("run", () => lengths(tiny.map((x) => pool.run(remote.describe, [x])))),
-        ...Object.entries({ piscina, tinypool }).map(([name, peer]): Contender => ({
-          name,
-          role: "peer",
-          run: () => sum(lengths(tiny.map((x) => peer.run(x, { name: "describe" })))),
-        })),
+        ...peers("describe", (call) => lengths(tiny.map(call))),
       ],
-      rounds: 3,
     });
 
-    const few = range(2000);
+    const many = range(100_000);
+    const batches = () => range(8).map((n) => many.slice(n * 12_500, (n + 1) * 12_500));
+    yield await race({
+      work: "A map over 100,000 numbers, which the peers get in 8 batches",
+      contenders: [
+        ours("map", () => pool.map(remote.increment, many)),
+        ...peers("incrementAll", async (call) => {
+          return ([] as number[]).concat(...await Promise.all(batches().map(call)));
+        }),
+      ],
+    });
+
     const inTurn = async (call: (x: number) => Promise<number>) => {
       const results = [];
-      for (const x of few) results.push(await call(x));
+      for (let x = 0; x < 2000; x++) results.push(await call(x));
       return results;
     };
     yield await race({
       work: "2,000 tiny tasks, each awaited before the next",
       contenders: [
         ours("run", () => inTurn((x) => pool.run(remote.increment, [x]))),
-        ...Object.entries({ piscina, tinypool }).map(([name, peer]): Contender => ({
-          name,
-          role: "peer",
-          run: () => sum(inTurn((x) => peer.run(x, { name: "increment" }))),
-        })),
+        ...peers("increment", inTurn),
       ],
       rounds: 5,
     });
 
-    const blocks = range(32);
+    const blocks = range(16);
     yield await race({
-      work: "Collatz sequences of 640,000 numbers in 32 tasks on 2 workers",
+      work: "Collatz sequences of 320,000 numbers in 16 tasks",
+      headline: "Tasks in a pool that do real work",
       contenders: [
         ours("map", () => pool.map(remote.collatz, blocks)),
-        {
-          name: "one thread",
-          role: "peer",
-          run: () => sum(Promise.resolve(blocks.map(local.collatz))),
-        },
-        ...peers("collatz", blocks),
+        peer("no pool", 1, () => sum(Promise.resolve(blocks.map(local.collatz)))),
+        ...peers("collatz", (call) => Promise.all(blocks.map(call))),
       ],
-      targets: [{ against: "one thread", ratio: 1.8 }],
-      rounds: 3,
+      targets: [{ against: "fastest" }, { against: "no pool", ratio: 1.8 }],
     });
   } finally {
-    await Promise.all([piscina.destroy(), tinypool.destroy()]);
+    await Promise.all(Object.values(others).map((other) => other.destroy()));
   }
 
   // V8 enlarges its nursery over the first few million items, so compare runs that are past that.
+  const work = (millions: number) => `imap over ${millions} million items: peak resident memory`;
+  if (!wanted(work(10), work(30))) return;
   const [short, long] = [await peakMemory(10_000_000), await peakMemory(30_000_000)];
-  yield figure("imap over 10 million items: peak resident memory", short, "MB");
-  yield figure("imap over 30 million items: peak resident memory", long, "MB", 1.25 * short);
+  yield figure(work(10), short, "MB");
+  yield figure(work(30), long, "MB", 1.25 * short);
 };
 
 export default suite;

@@ -19,6 +19,7 @@ function contender(name: string, role: Contender["role"], call: Call): Contender
   return {
     name,
     role,
+    threads: 1,
     async run() {
       let sum = 0;
       for (let i = 0; i < CALLS; i++) sum += await call();
@@ -27,12 +28,14 @@ function contender(name: string, role: Contender["role"], call: Call): Contender
   };
 }
 
-function* withCostPerCall(result: RaceResult, prefix: string) {
+function* withCostPerCall(result: RaceResult | undefined, prefix: string) {
   yield result;
-  for (const { name, ms } of result.medians) {
+  for (const { name, ms } of result?.medians ?? []) {
     yield figure(`${prefix}: ${name}`, Math.round(ms * 1e6 / CALLS), "ns");
   }
 }
+
+export const title = "retry";
 
 const suite: Suite = async function* () {
   // cockatiel and p-retry count retries, not attempts.

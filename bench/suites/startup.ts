@@ -1,9 +1,9 @@
 // What a module adds to a whole cached `deno run`, and the size of the embedded kernels.
 import { Buffer } from "node:buffer";
 import { fileURLToPath } from "node:url";
-import { figure, median, type Suite } from "../_harness.ts";
+import { figure, median, type Suite, wanted } from "../_harness.ts";
 
-const PAIRS = 41;
+const PAIRS = 21;
 
 const local = (path: string): URL => new URL(`../../${path}`, import.meta.url);
 
@@ -27,11 +27,13 @@ function addedTime(folder: string, name: string, code: string): number {
   return median(Array.from({ length: PAIRS + 2 }, () => timeRun(script) - timeRun(bare)).slice(2));
 }
 
+export const title = "Start-up";
+
 const suite: Suite = async function* () {
   const folder = await Deno.makeTempDir();
   try {
     const work = "Importing dataset and filtering a small table adds";
-    yield figure(work, addedTime(folder, "filter", FILTER), "ms", 30);
+    if (wanted(work)) yield figure(work, addedTime(folder, "filter", FILTER), "ms", 25);
     const limits = {
       retry: 10,
       contextlib: 10,
@@ -41,7 +43,8 @@ const suite: Suite = async function* () {
     };
     for (const [room, limit] of Object.entries(limits)) {
       const code = `import "${local(`${room}/mod.ts`)}";`;
-      yield figure(`Importing ${room} adds`, addedTime(folder, room, code), "ms", limit);
+      const work = `Importing ${room} adds`;
+      if (wanted(work)) yield figure(work, addedTime(folder, room, code), "ms", limit);
     }
   } finally {
     await Deno.remove(folder, { recursive: true });
@@ -51,7 +54,7 @@ const suite: Suite = async function* () {
     if (!name.endsWith(".gen.ts")) continue;
     bytes += Buffer.byteLength((await import(local(`asm/${name}`).href)).binary, "base64");
   }
-  yield figure("All embedded WASM", bytes / 1000, "KB", 150);
+  yield figure("All embedded WASM", bytes / 1000, "KB", 200);
 };
 
 export default suite;

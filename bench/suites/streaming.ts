@@ -3,12 +3,12 @@ import { equal } from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { dirname } from "node:path";
 import { dataPath, duckdb, flightsCsv } from "../_flights.ts";
-import { type Contender, figure, median, race, type Suite } from "../_harness.ts";
+import { type Contender, figure, median, race, type Suite, wanted } from "../_harness.ts";
 import { local, runDeno } from "./streaming/process.ts";
 
 const LATE_FROM_SFO = "delay > 60 and origin = 'SFO'";
 const COPIES = 10;
-const ROUNDS = 3;
+const ROUNDS = 2;
 
 /** The flights ten times over, under one header. */
 async function tenfoldCsv(flights: string): Promise<string> {
@@ -61,10 +61,14 @@ function writer(
 ): Contender {
   let answer: string;
   const run = async () => ({ ms: (await write()).ms, answer: answer ??= await digest(output) });
-  return { name, role, selfTimed: true, run };
+  return { name, role, threads: 2, selfTimed: true, run };
 }
 
-async function* scaling(work: string, where: string, inputs: string[], output: string) {
+async function* scaling(work: string, where: string, flights: string, output: string) {
+  const rows = ["106 MB: peak memory", "10x the rows: memory", "10x the rows: time"]
+    .map((measure) => `${work}, ${measure}`);
+  if (!wanted(...rows)) return;
+  const inputs = [flights, await tenfoldCsv(flights)];
   const runs = inputs.map(() => [] as { ms: number; megabytes: number; rowBytes: number }[]);
   for (let round = 0; round < ROUNDS; round++) {
     for (const [index, input] of inputs.entries()) {
@@ -76,12 +80,14 @@ async function* scaling(work: string, where: string, inputs: string[], output: s
   equal(runs[1]![0]!.rowBytes, runs[0]![0]!.rowBytes * COPIES);
   const [small, large] = runs.map((list) => median(list.map((run) => run.megabytes)));
   const [short, long] = runs.map((list) => median(list.map((run) => run.ms)));
-  yield figure(`${work}, 106 MB: peak memory`, Math.round(small!), "MB", 200);
-  yield figure(`${work}, 10x the rows: memory`, +(large! / small!).toFixed(2), "x", 1.2);
-  yield figure(`${work}, 10x the rows: time`, +(long! / short!).toFixed(1), "x", 11);
+  yield figure(rows[0]!, Math.round(small!), "MB", 200);
+  yield figure(rows[1]!, +(large! / small!).toFixed(2), "x", 1.2);
+  yield figure(rows[2]!, +(long! / short!).toFixed(1), "x", 11);
 }
 
 const HEADER = "date,delay,distance,origin,destination\n";
+
+export const title = "The command, as a whole process";
 
 const suite: Suite = async function* () {
   const flights = await flightsCsv();
@@ -89,8 +95,13 @@ const suite: Suite = async function* () {
   yield await race({
     work: "Command: filtered count of the flights CSV",
     contenders: [
-      { name: "withal", role: "ours", run: async () => (await withal(flights, LATE_FROM_SFO)).out },
-      { name: "DuckDB", role: "peer", run: async () => (await duck(count)).out },
+      {
+        name: "withal",
+        role: "ours",
+        threads: 2,
+        run: async () => (await withal(flights, LATE_FROM_SFO)).out,
+      },
+      { name: "DuckDB", role: "peer", threads: 2, run: async () => (await duck(count)).out },
     ],
     targets: [{ against: "DuckDB", ratio: 0.5 }],
   });
@@ -101,15 +112,13 @@ const suite: Suite = async function* () {
     const copy = `copy (from '${flights}' where delay > 0) to '${output}'`;
     yield await race({
       work: "Command: flights CSV filtered to a CSV file",
-      rounds: ROUNDS,
       contenders: [
         writer("withal", "ours", output, () => withal(flights, "delay > 0", output)),
         writer("DuckDB", "peer", output, () => duck(copy)),
       ],
     });
-    const inputs = [flights, await tenfoldCsv(flights)];
-    yield* scaling("Filter to a file, 0.1% kept", LATE_FROM_SFO, inputs, output);
-    yield* scaling("Filter to a file, 45% kept", "delay > 0", inputs, output);
+    yield* scaling("Filter to a file, 0.1% kept", LATE_FROM_SFO, flights, output);
+    yield* scaling("Filter to a file, 45% kept", "delay > 0", flights, output);
   } finally {
     await Deno.remove(folder, { recursive: true });
   }

@@ -11,7 +11,15 @@ import {
   Volume,
   writeVolume,
 } from "../../voxel/mod.ts";
-import { type Contender, figure, race, type Suite } from "../_harness.ts";
+import {
+  type Contender,
+  figure,
+  ours as bothWays,
+  race,
+  type Suite,
+  timeInTurns,
+  wanted,
+} from "../_harness.ts";
 
 const SAMPLES = 1000;
 const FORMULA = "exp(-v / 50) * 2 + 1";
@@ -58,11 +66,13 @@ function startPython(folder: string) {
   }
   return {
     peer: (name: string, work: string): Contender => (
-      { name, role: "peer", selfTimed: true, run: () => ask(work) }
+      { name, role: "peer", threads: 1, selfTimed: true, run: () => ask(work) }
     ),
     [Symbol.asyncDispose]: () => requests.close().then(() => child.status).then(() => {}),
   };
 }
+
+export const title = "Volumes";
 
 const suite: Suite = async function* () {
   const [v, out] = [noise([256, 256, 256], 0), noise([256, 256, 256], 0)];
@@ -75,12 +85,9 @@ const suite: Suite = async function* () {
   await using pool = new Pool({ size: 2, idleTimeout: Infinity });
 
   type Work = (job: JobOptions) => Promise<{ data: ArrayLike<number> }>;
-  const ours = (work: Work): Contender[] => [
-    { name: "withal, 1 thread", role: "ours", run: async () => sample(await work({})) },
-    { name: "withal, 2 workers", role: "ours", run: async () => sample(await work({ pool })) },
-  ];
+  const ours = (work: Work) => bothWays(pool, async (job) => sample(await work(job)));
   const floor = (name: string, run: () => unknown): Contender => (
-    { name, role: "floor", run: () => void run() }
+    { name, role: "floor", threads: 1, run: () => void run() }
   );
   const copy = floor("copy", () => out.data.set(v.data));
   const freshCopy = (volume: Volume) => floor("copy to new memory", () => volume.data.slice());
@@ -102,21 +109,22 @@ const suite: Suite = async function* () {
 
   yield await race({
     work: `256³ float32, ${FORMULA}, into out`,
+    headline: "A formula with `exp` on a 256³ volume, into an existing array",
     agree,
     rounds: 15,
     contenders: [
       ...ours((job) => compute(FORMULA, { v }, { ...job, out })),
-      python.peer("NumPy", "formula"),
-      python.peer("NumPy, four calls with out=", "formula into out"),
+      python.peer("NumPy, with out=", "formula into out"),
       copy,
     ],
-    targets: [{ against: "NumPy", ratio: 1.5 }, { against: "fastest", ratio: 1.5 }],
+    targets: [{ against: "NumPy", ratio: 1.5 }],
   });
   yield await run(
     `256³ float32, ${FORMULA}, new output`,
     undefined,
     (job) => compute(FORMULA, { v }, job),
     python.peer("NumPy", "formula"),
+    python.peer("NumPy, in place", "formula in place"),
     freshCopy(v),
   );
   yield await run(
@@ -126,13 +134,17 @@ const suite: Suite = async function* () {
     python.peer("SciPy", "gaussian into out"),
     copy,
   );
-  yield await run(
-    "256³ float32, Gaussian of sigma 2, new output",
-    4,
-    (job) => smooth(v, { ...job, sigma: 2 }),
-    python.peer("SciPy", "gaussian"),
-    freshCopy(v),
-  );
+  yield await race({
+    work: "256³ float32, Gaussian of sigma 2, new output",
+    headline: "Gaussian smoothing of a 256³ volume",
+    agree,
+    contenders: [
+      ...ours((job) => smooth(v, { ...job, sigma: 2 })),
+      python.peer("SciPy", "gaussian"),
+      freshCopy(v),
+    ],
+    targets: [{ against: "SciPy", ratio: 5 }],
+  });
   for (
     const [name, volume, work] of [["float32", v, "dilate"], [
       "uint8 mask",
@@ -145,6 +157,7 @@ const suite: Suite = async function* () {
       3,
       (job) => dilate(volume, job),
       python.peer("SciPy", work),
+      python.peer("NumPy, shifted slices", `${work} by slices`),
       freshCopy(volume),
     );
   }
@@ -163,33 +176,29 @@ const suite: Suite = async function* () {
     read(v),
   );
 
-  const timeRatio = async (first: Contender, second: Contender) => {
-    const { medians } = await race({
-      work: "",
+  const timeRatio = async (work: string, first: Contender, second: Contender, atMost: number) => {
+    if (!wanted(work)) return undefined;
+    const medians = await timeInTurns({
+      work,
       contenders: [first, second],
       rounds: 21,
       agree() {},
     });
-    return Number((medians[1]!.ms / medians[0]!.ms).toFixed(2));
+    return figure(work, medians[1]!.ms / medians[0]!.ms, "x", atMost);
   };
   const small = noise([32, 32, 32], 0);
   const [alone, pooled] = ours(async (job) => {
     for (let i = 0; i < 50; i++) await smooth(small, { ...job, sigma: 1 });
     return small;
   });
-  yield figure(
-    "32³ Gaussian, time with a pool over time without",
-    await timeRatio(alone!, pooled!),
-    "x",
-    1.05,
-  );
+  yield await timeRatio("32³ Gaussian, time with a pool over time without", alone!, pooled!, 1.05);
   const [tenth, whole] = [25, 250].map((planes) => {
     const [from, to] = [v, out].map(({ data }) =>
       new Volume(data.subarray(0, planes * 256 ** 2), [256, 256, planes])
     );
     return ours((job) => smooth(from!, { ...job, sigma: 2, out: to }))[0]!;
   });
-  yield figure("Gaussian, time for ten times the voxels", await timeRatio(tenth!, whole!), "x", 11);
+  yield await timeRatio("Gaussian, time for ten times the voxels", tenth!, whole!, 11);
 };
 
 export default suite;

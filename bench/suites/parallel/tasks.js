@@ -3,6 +3,10 @@ export function increment(x) {
   return x + 1;
 }
 
+export function incrementAll(numbers) {
+  return numbers.map(increment);
+}
+
 export function describe(x) {
   return { x, text: String(x) };
 }

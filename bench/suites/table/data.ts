@@ -1,6 +1,7 @@
 // The same columns in each engine.
 import * as aq from "arquero";
 import pl from "nodejs-polars";
+import { contentsOf } from "../../../dataset/_internal.ts";
 import { Dataset } from "../../../dataset/mod.ts";
 import { dataPath, duckdb, flightsParquet } from "../../_flights.ts";
 
@@ -9,29 +10,43 @@ export interface Engines extends Disposable {
   readonly ds: Dataset;
   readonly frame: pl.DataFrame;
   readonly table: aq.ColumnTable;
-  /** The first row of a query of DuckDB's table `t`. */
+  /** The first row of a query of DuckDB's table `t`, whose text columns have the type `label`. */
   sql(query: string): Promise<number[]>;
+}
+
+/** Our columns as they are stored. This gathers them, which `filter` and `sortBy` put off. */
+export function columnsOf(ds: Dataset) {
+  return contentsOf(ds).columns;
 }
 
 /** The arrays that arquero does best with. */
 function arrayOf(series: pl.Series): ArrayLike<unknown> {
   const kind = series.nullCount() > 0 ? "" : series.dtype.variant;
-  if (kind === "Float64" || kind === "Int32") return series.toTypedArray();
-  return series.toArray();
+  return ["Float64", "Int32", "Int16"].includes(kind) ? series.toTypedArray() : series.toArray();
 }
 
-/** DuckDB makes the table, and hands it to the others in a Parquet file. */
-async function load(query: string): Promise<Engines> {
+/**
+ * DuckDB makes the table, and hands it to the others in a Parquet file. Our columns are narrowed
+ * and dictionary-coded off the clock, so the peers get narrow integers, ENUM and Categorical too.
+ */
+async function load(query: string, texts: string[] = []): Promise<Engines> {
   const db = await duckdb();
   const path = dataPath("table.parquet");
-  await db.run(`create table t as ${query}; copy t to '${path}' (compression uncompressed)`);
-  const frame = pl.readParquet(path).rechunk();
+  await db.run(`copy (${query}) to '${path}' (compression uncompressed)`);
+  if (texts.length > 0) {
+    const labels = texts.map((name) => `select distinct ${name} from '${path}'`).join(" union ");
+    await db.run(`create type label as enum (${labels})`);
+  }
+  const casts = texts.length > 0 ? `replace (${texts.map((n) => `${n}::label as ${n}`)})` : "";
+  await db.run(`create table t as select * ${casts} from '${path}'`);
+  const plain = pl.readParquet(path).rechunk();
   await Deno.remove(path);
-  const arrays = Object.fromEntries(frame.getColumns().map((each) => [each.name, arrayOf(each)]));
+  const arrays = Object.fromEntries(plain.getColumns().map((each) => [each.name, arrayOf(each)]));
   return {
     arrays,
     ds: new Dataset(arrays) as Dataset,
-    frame,
+    frame: texts.reduce((frame, n) => frame.withColumns(pl.col(n).cast(pl.Categorical)), plain)
+      .rechunk(),
     table: aq.table(arrays),
     sql: async (text) => (await db.runAndReadAll(text)).getRowsJS()[0]!.map(Number),
     [Symbol.dispose]: () => db.closeSync(),
@@ -45,8 +60,9 @@ function noise(name: string): string {
 
 export function flights(): Promise<Engines> {
   return load(
-    `select date, delay::int as delay, distance::int as distance, origin, destination
+    `select date, delay::int2 as delay, distance::int2 as distance, origin, destination
      from '${flightsParquet}'`,
+    ["origin", "destination"],
   );
 }
 
@@ -66,5 +82,6 @@ export function manyKeys(rows: number, keys: number): Promise<Engines> {
   return load(
     `select (i % ${keys} * 1103515245 % 2147483647)::int as number, 'user ' || number as text,
      ${noise("value")} + 50 as value from range(${rows}) r(i) order by hash(i)`,
+    ["text"],
   );
 }

@@ -14,16 +14,30 @@ out = np.ones_like(image)
 samples = int(sys.argv[2])
 
 
-def formula_into_out():
-    np.divide(image, -50, out=out)
-    np.exp(out, out=out)
-    np.multiply(out, 2, out=out)
-    return np.add(out, 1, out=out)
+def formula(into=None):
+    result = np.divide(image, -50, out=into)
+    np.exp(result, out=result)
+    result *= 2
+    result += 1
+    return result
+
+
+def dilate_by_slices(volume):
+    for axis in range(3):
+        result = volume.copy()
+        source, target = volume.swapaxes(0, axis), result.swapaxes(0, axis)
+        np.maximum(target[1:], source[:-1], out=target[1:])
+        np.maximum(target[:-1], source[1:], out=target[:-1])
+        volume = result
+    return volume
 
 
 WORKS = {
     "formula": lambda: np.exp(-image / 50) * 2 + 1,
-    "formula into out": formula_into_out,
+    "formula in place": formula,
+    "formula into out": lambda: formula(out),
+    "dilate by slices": lambda: dilate_by_slices(image),
+    "dilate mask by slices": lambda: dilate_by_slices(mask),
     "gaussian": lambda: ndimage.gaussian_filter(image, 2),
     "gaussian into out": lambda: ndimage.gaussian_filter(image, 2, output=out),
     "dilate": lambda: ndimage.maximum_filter(image, 3),
