@@ -5,7 +5,7 @@ import { drawChart } from "./_chart.ts";
 import { type Section, tabulate, tabulateHeadlines } from "./_report.ts";
 
 const FIGURES = /(<!-- The benchmark writes all that follows\. -->)[^]*/;
-const HEADLINES = /(<!-- The benchmark writes this table\. -->)\s*(?:\|.*\n)*/;
+const HEADLINES = /(<!-- The benchmark writes this table\. -->)\s*(?:\|.*\n)*\s*/;
 
 const local = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
@@ -42,6 +42,6 @@ export function writeDocs(suites: readonly string[]): void {
   const figures = [`Measured on ${[...machines].join(", and on ")}.`, ...sections.map(tabulate)];
   fillIn(page, FIGURES, figures.join("\n\n"));
   Deno.writeTextFileSync(chart, drawChart(headlines));
-  fillIn(readme, HEADLINES, tabulateHeadlines(headlines));
+  fillIn(readme, HEADLINES, `${tabulateHeadlines(headlines)}\n`);
   new Deno.Command(Deno.execPath(), { args: ["fmt", "--quiet", page, chart, readme] }).outputSync();
 }

@@ -125,16 +125,18 @@ const ROWS: Row[] = [
   })),
   {
     work: "flights CSV: loaded whole",
-    headline: "Load a CSV file: the flights, and db-benchmark's",
+    headline: "Load that file (polars leaves its dates as text)",
     file: flightsCsv,
     contenders: loaders("delay"),
     targets: [{ against: "fastest" }, { against: "DuckDB", ratio: 1.5 }],
   },
   {
     work: "db-benchmark's CSV, 5 M rows: loaded whole",
-    headline: "Load a CSV file: the flights, and db-benchmark's",
+    headline: "Load db-benchmark's CSV file, with 5 million rows",
     file: groupingCsv,
-    contenders: loaders("id6"),
+    // The others are slower here, and would treble the suite's time.
+    contenders: (path, engines) =>
+      loaders("id6")(path, engines).filter(({ name }) => ["withal, pool", "polars"].includes(name)),
     targets: [{ against: "fastest", ratio: 1.2 }],
   },
   {
