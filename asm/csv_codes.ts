@@ -41,16 +41,35 @@ export const ENCLOSED = 0x200000;
 export const GROUPED = 0x400000;
 /** Its points may separate thousands or the parts of a network address: 192.168.100.200. */
 export const DOTTED = 0x800000;
+/** It has a currency, or brackets for a minus. */
+export const MONEY = 0x1000000;
+export const PERCENT = 0x2000000;
+/** Digits, an E and digits, as in a code: 12E3. */
+export const BARE_EXPONENT = 0x4000000;
+/** A time with digits finer than microseconds that are not all zero. */
+export const FINE_TIME = 0x8000000;
+/** Its mark is unsure, but its currency is usually written with a decimal point: $1,234. */
+export const POINT_CURRENCY = 0x10000000;
 
-// What stops the tokenizer.
+// What is wrong with a row. The first two stop the reader.
 export const TOO_MANY_CELLS = 1;
 export const TOO_FEW_CELLS = 2;
+export const TRUNCATED = 3;
+export const SKIPPED = 4;
+/** It has another number of empty cells past the header than most rows have. */
+export const UNEVEN = 5;
 
 // What to do with a row.
 export const PAD_ROWS = 1;
 export const KEEP_BLANK_ROWS = 2;
 /** A row of `""` is as blank as one of delimiters. */
 export const QUOTED_BLANKS = 4;
+export const TRUNCATE_ROWS = 8;
+export const SKIP_RAGGED_ROWS = 16;
+export const SKIP_COMMENTS = 32;
+
+/** A line of just this byte stands for a comment. */
+export const COMMENT_MARK = 0x1a;
 
 /** Stands for the quote where there is none: UTF-8 never has this byte. */
 export const NO_QUOTE = 0xff;

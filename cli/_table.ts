@@ -42,8 +42,8 @@ export async function scanInput({ kind, name, source }: Input, csv: CsvOptions):
 }
 
 /** A library's message in the command's terms: the input by its name, and flags for options. */
-export function reword(message: string, { name }: Input): string {
-  return inFlagTerms(message)
+export function reword(error: Error, { name }: Input): string {
+  return inFlagTerms(error)
     .replace(/(?<=^Cannot read (?:.*? of )?)the (stream|blob)\b/, () => name)
     .replace("select the other columns in a scan", "leave it out with --select");
 }
@@ -53,7 +53,7 @@ export async function rewording<T>(input: Input, work: () => Promise<T>): Promis
     return await work();
   } catch (error) {
     // The message of a DOMException cannot be assigned to.
-    if (error instanceof Error) Reflect.set(error, "message", reword(error.message, input));
+    if (error instanceof Error) Reflect.set(error, "message", reword(error, input));
     throw error;
   }
 }

@@ -1,4 +1,4 @@
-import type { CsvOptions, Scan } from "../dataset/mod.ts";
+import type { CsvGuess, CsvOptions, Scan } from "../dataset/mod.ts";
 import { type JobOptions, Pool } from "../parallel/mod.ts";
 import {
   describeFlags,
@@ -58,7 +58,8 @@ function checkPositionals(positionals: string[]): [file: string, where: string] 
 async function drawTable(query: Query, input: Input, csv: CsvOptions, job: JobOptions) {
   // With no rows there is no batch to take the header from, and a stream cannot be asked later.
   const [first, second] = twice(input);
-  const empty = await (await query(first, { ...csv, onGuess: undefined })).head(0).collect();
+  const onGuess = (guess: CsvGuess) => guess.warning || csv.onGuess!(guess);
+  const empty = await (await query(first, { ...csv, onGuess })).head(0).collect();
   return await drawEnds((await query(second, csv)).batches(job)) ?? empty.toString();
 }
 

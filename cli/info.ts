@@ -64,7 +64,7 @@ async function load(
       reading.parts.push(await scan.select(name).collect(job));
     } catch (error) {
       if (!isOneColumn(error)) throw error;
-      reading.failures.push(reword((error as Error).message, input));
+      reading.failures.push(reword(error as Error, input));
     }
   }
   return reading;

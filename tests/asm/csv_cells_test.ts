@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { KEEP_BLANK_ROWS, MISFIT } from "../../asm/csv_codes.ts";
 import { ColumnParser } from "../../dataset/formats/csv/_columns.ts";
 import { Grid } from "../../dataset/formats/csv/_grid.ts";
-import { familyOf } from "../../dataset/formats/csv/_verdict.ts";
+import { familyOf } from "../../dataset/formats/csv/_infer_type.ts";
 import { getBit } from "../../column/bitmap.ts";
 import { entryText } from "../../column/dictionary.ts";
 
@@ -14,13 +14,13 @@ function parse(cells, type, { decimal = ".", order = "dmy" } = {}) {
   const dialect = { delimiter: 9, quote: 0x22, width: 1, required: 1, trim: false, nullValues: [] };
   const grid = new Grid({ bytes, line: 1 }, { ...dialect, rules: KEEP_BLANK_ROWS });
   const families = type === "string" ? [] : [familyOf(type)];
-  const { column, evidence } = new ColumnParser(grid, bytes.length)
+  const { column, stats } = new ColumnParser(grid, bytes.length)
     .read({ column: 0, format: { type, decimal, order }, families, known: 0 });
   const values = [...column.values].map((value, row) => {
     if (column.validity && !getBit(column.validity, row)) return null;
     return column.dictionary ? entryText(column.dictionary, value) : value;
   });
-  return { values, column, fits: !(evidence.traits & MISFIT) };
+  return { values, column, fits: !(stats.traits & MISFIT) };
 }
 
 function assertNumbers(cells) {

@@ -3,14 +3,21 @@
 // a cell that is missing or empty, unless it is empty between quotes.
 import {
   BARE,
+  COMMENT_MARK,
   ENCLOSED,
   KEEP_BLANK_ROWS,
   NO_QUOTE,
   PAD_ROWS,
   QUOTED,
   QUOTED_BLANKS,
+  SKIP_COMMENTS,
+  SKIP_RAGGED_ROWS,
+  SKIPPED,
   TOO_FEW_CELLS,
   TOO_MANY_CELLS,
+  TRUNCATE_ROWS,
+  TRUNCATED,
+  UNEVEN,
 } from "../../csv_codes";
 import { byteAt, COMMA, CR, skipBlanks, SPACE, TAB, trimBlanks } from "./bytes";
 
@@ -32,8 +39,9 @@ function isEmpty(at: usize, end: usize, delimiter: u32, quote: u32): bool {
 
 /**
  * Lists in `rows` the records that hold data, and returns how many. A row needs `required` cells,
- * and any beyond `width` must be empty. Stores four u32 at `report`: the fault that stopped it or
- * 0, that record's address, its number of cells, and how many rows of separators were skipped.
+ * and any beyond `width` must be empty. Lists in `faults` three u32 for each row that does not fit:
+ * what is wrong, its address and its number of cells. Stores two u32 at `report`: the number of
+ * faults, and how many rows of separators were skipped.
  */
 export function checkRows(
   separators: usize,
@@ -41,45 +49,54 @@ export function checkRows(
   records: i32,
   width: u32,
   required: u32,
+  usual: u32,
   delimiter: u32,
   quote: u32,
   rules: u32,
   rows: usize,
+  faults: usize,
   report: usize,
 ): i32 {
-  let out = rows, last = separators, skipped = 0;
+  let out = rows, last = separators, skipped = 0, faultCount = 0, isEven = true;
   const blankQuote: u32 = rules & QUOTED_BLANKS ? quote : NO_QUOTE;
-  store<u32>(report, 0);
+  const plainCount = usual == width ? width : 0;
   for (let record = 0; record < records; record++) {
     const first = last;
     last = load<u32>(lineEnds + (record << 2));
     const start = <usize> load<u32>(first) + 1, count = <u32> (last - first) >> 2;
     const lead = byteAt(start);
-    if (count != width || lead <= SPACE || lead == delimiter || lead == blankQuote) {
+    if (count != plainCount || lead <= SPACE || lead == delimiter || lead == blankQuote) {
       const end = load<u32>(last);
       let fault = 0;
       if (isEmpty(start, end, delimiter, blankQuote)) {
+        if (lead == COMMENT_MARK && rules & SKIP_COMMENTS) continue;
         if (!(rules & KEEP_BLANK_ROWS) || (count == 1 && width > 1)) {
           skipped += <i32> (count > 1);
           continue;
         }
-      } else if (count > width) {
-        if (!isEmpty(load<u32>(first + (width << 2)), end, delimiter, quote)) {
-          fault = TOO_MANY_CELLS;
-        }
-      } else if (count < required && !(rules & PAD_ROWS)) fault = TOO_FEW_CELLS;
+      } else if (
+        count > width && !isEmpty(load<u32>(first + (width << 2)), end, delimiter, quote)
+      ) {
+        fault = rules & TRUNCATE_ROWS ? TRUNCATED : TOO_MANY_CELLS;
+      } else if (count < required) fault = rules & PAD_ROWS ? 0 : TOO_FEW_CELLS;
+      else if (isEven && max(count, width) != usual) fault = UNEVEN;
       if (fault) {
-        store<u32>(report, fault);
-        store<u32>(report, start, 4);
-        store<u32>(report, count, 8);
-        break;
+        if (fault == UNEVEN) isEven = false;
+        else if (rules & SKIP_RAGGED_ROWS) fault = SKIPPED;
+        const entry = faults + faultCount++ * 12;
+        store<u32>(entry, fault);
+        store<u32>(entry, start, 4);
+        store<u32>(entry, count, 8);
+        if (fault <= TOO_FEW_CELLS) break;
+        if (fault == SKIPPED) continue;
       }
     }
     store<u32>(out, first);
     store<u32>(out, last, 4);
     out += 8;
   }
-  store<u32>(report, skipped, 12);
+  store<u32>(report, faultCount);
+  store<u32>(report, skipped, 4);
   return <i32> ((out - rows) >> 3);
 }
 

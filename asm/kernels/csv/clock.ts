@@ -80,3 +80,12 @@ export function parseClock(midnight: i64, at: usize, end: usize): i64 {
     end,
   );
 }
+
+/** Whether a time loses more than zeros to `finishTime`. Only its fraction can have seven digits. */
+export function hasFineDigits(at: usize, end: usize): bool {
+  for (let run = 0; at < end; at++) {
+    run = isDigit(byteAt(at)) ? run + 1 : 0;
+    if (run > 6 && byteAt(at) != ZERO) return true;
+  }
+  return false;
+}

@@ -1,4 +1,13 @@
-import { CLOCK, NOT_DMY, NOT_MDY, NOT_YMD, ORDERED, SHORT_YEAR, TIME } from "../../csv_codes";
+import {
+  CLOCK,
+  FINE_TIME,
+  NOT_DMY,
+  NOT_MDY,
+  NOT_YMD,
+  ORDERED,
+  SHORT_YEAR,
+  TIME,
+} from "../../csv_codes";
 import {
   byteAt,
   COLON,
@@ -14,13 +23,15 @@ import {
   ZERO,
 } from "./bytes";
 import { daysOf, isWeekday, monthOf, NO_DATE } from "./calendar";
-import { finishTime, NO_TIME, pairAt, parseClock } from "./clock";
+import { finishTime, hasFineDigits, NO_TIME, pairAt, parseClock } from "./clock";
 import { nullOrMisfit, wordOf } from "./words";
 
 const MICROS_PER_DAY: i64 = 86_400_000_000;
 /** The range of a JavaScript Date. */
 const MAX_TIME: i64 = 100_000_000 * MICROS_PER_DAY;
 const LETTER_T: u32 = 0x74;
+/** That of YYYY-MM-DD HH:MM:SS.ffffff. */
+const FINE_ISO_LENGTH: u32 = 26;
 
 function digitsEnd(at: usize, end: usize): usize {
   while (at < end && isDigit(byteAt(at))) at++;
@@ -181,7 +192,10 @@ export function parseTimes(
   for (let i: usize = 0; i < <usize> count << 3; i += 8) {
     const start = load<u32>(cells + i), end = load<u32>(cells + i, 4);
     let found = end - start >= 10 ? inline.always(parseIso(start, end, values + i)) : 0;
+    const mayBeFine = !found ||
+      (end - start > FINE_ISO_LENGTH && isDigit(byteAt(start + FINE_ISO_LENGTH)));
     if (!found) found = parseTime(start, end, order, values + i);
+    if (mayBeFine && found & CLOCK && hasFineDigits(start, end)) found |= FINE_TIME;
     store<u32>(traits + (i >> 1), found);
     all |= found;
   }

@@ -74,22 +74,39 @@ function toggles(block: usize, quotes: u64, borders: u64, inside: u64, after: u6
   return activeQuotes(block, quotes, inside, after, by);
 }
 
+function skipSpaces(at: usize): usize {
+  while (byteAt(at) == SPACE) at++;
+  return at;
+}
+
+/** The first of the closing quotes that has text after it, as a bit; 0 when all is well. */
+function strayCloser(block: usize, closers: u64, delimiter: u32, quote: u32, end: usize): u64 {
+  for (; closers; closers &= closers - 1) {
+    const at = block + <usize> ctz(closers);
+    if (byteAt(at + 1) == quote || touchesBorder(at, 1, delimiter)) continue;
+    // What follows the end of the text is not known yet.
+    if (skipSpaces(at + 1) < end) return closers & (0 - closers);
+  }
+  return 0;
+}
+
 /**
- * Returns the length of the whole records at the start of the text, and stores at `lines` the
- * number of line ends in them, quoted ones included.
+ * Returns the length of the whole records at the start of the text, before any text after a closing
+ * quote. Stores two u32 at `report`: the number of line ends in them, quoted ones included, and
+ * whether it met such text.
  */
 export function findRecords(
   text: usize,
   length: i32,
   delimiter: u32,
   quote: u32,
-  lines: usize,
+  report: usize,
 ): i32 {
   const delimiters = i8x16.splat(<i8> delimiter), quoteBytes = i8x16.splat(<i8> quote);
   const feeds = i8x16.splat(<i8> LF), returns = i8x16.splat(<i8> CR);
-  let inside: u64 = 0, afterQuote: u64 = 0, seen: u64 = 0;
+  let inside: u64 = 0, afterQuote: u64 = 0, seen: u64 = 0, stray: u64 = 0;
   let lastBlock = text, lastOuter: u64 = 0, lastEnds: u64 = 0, lastSeen: u64 = 0;
-  for (let block = text; block < text + length; block += 64) {
+  for (let block = text; block < text + length && !stray; block += 64) {
     let ends = inline.always(match(block, feeds));
     let quoted = inside, active: u64 = 0;
     const special = v128.or(
@@ -104,6 +121,9 @@ export function findRecords(
         active = inline.always(toggles(block, quotes, borders, inside, afterQuote, delimiter));
         quoted ^= inline.always(runningXor(active));
         inside = <u64> (<i64> quoted >> 63);
+        const suspects = active & ~quoted & ~((borders | quotes) >> 1);
+        if (suspects) stray = strayCloser(block, suspects, delimiter, quote, text + length);
+        ends &= stray - 1;
       }
     }
     afterQuote = active >> 63;
@@ -116,17 +136,9 @@ export function findRecords(
     }
   }
   const last = 63 - clz(lastOuter);
-  store<u32>(lines, <u32> (lastSeen - popcnt(lastEnds >> last >> 1)));
+  store<u32>(report, <u32> (lastSeen - popcnt(lastEnds >> last >> 1)));
+  store<u32>(report, stray != 0, 4);
   return <i32> (lastBlock - text) + <i32> last + 1;
-}
-
-/** The first of the closing quotes that has text after it, as a bit; 0 when all is well. */
-function strayCloser(block: usize, closers: u64, delimiter: u32, quote: u32): u64 {
-  for (; closers; closers &= closers - 1) {
-    const at = block + <usize> ctz(closers);
-    if (byteAt(at + 1) != quote && !touchesBorder(at, 1, delimiter)) return closers & (0 - closers);
-  }
-  return 0;
 }
 
 /** Stores the addresses of the four lowest bits, whether or not there are four; returns the rest. */
@@ -184,7 +196,7 @@ export function tokenize(
         quoted ^= inline.always(runningXor(active));
         inside = <u64> (<i64> quoted >> 63);
         const suspects = active & ~quoted & ~((borders | quotes) >> 1);
-        if (suspects) stray = inline.always(strayCloser(block, suspects, delimiter, quote));
+        if (suspects) stray = strayCloser(block, suspects, delimiter, quote, text + length);
         borders &= stray - 1;
       }
     }

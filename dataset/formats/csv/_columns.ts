@@ -7,11 +7,12 @@ import {
   NOT_DMY,
   NOT_MDY,
   NOT_YMD,
+  PERCENT,
   QUOTED,
 } from "../../../asm/csv_codes.ts";
 import { bitmapBytes } from "../../../column/bitmap.ts";
 import { allocateCodes, type Column, type DataType } from "../../../column/column.ts";
-import { type Evidence, type Family, FITS, NO_EVIDENCE, type Witness } from "./_evidence.ts";
+import { type ColumnStats, type Example, type Family, FITS, NO_STATS } from "./_stats.ts";
 import type { Grid } from "./_grid.ts";
 import { powersOf, wordsAt, writePowers } from "./_machine.ts";
 
@@ -31,8 +32,18 @@ export interface Reading {
   readonly format: Format;
   /** What to try the cells as: the family of the type, or for text, those not ruled out. */
   readonly families: readonly Family[];
-  /** The traits that need no witness. */
+  /** The traits that need no example. */
   readonly known: number;
+}
+
+/** The value of a cell in which the kernel has found a number with these traits. */
+function roundExactly(cell: string, traits: number): number {
+  const [, before, digits, exponent = 0] =
+    /^(?:kr\.)?(.*?)([.,]?\d(?:[^e]*\d)?)\.?(?:e([+-]?\d+))?/is.exec(cell)!;
+  const marked = traits & NEEDS_COMMA ? digits!.replaceAll(".", "").replace(",", ".") : digits!;
+  const power = BigInt(exponent) - (traits & PERCENT ? 2n : 0n);
+  const value = Number(`${marked.replace(/[^\d.]/g, "")}e${power}`);
+  return /[-\u2212(]/.test(before!) ? -value : value;
 }
 
 /** Parses the columns of a grid, one at a time. */
@@ -60,9 +71,9 @@ export class ColumnParser {
   }
 
   /** Parses a column, and says what its cells show. */
-  examine(reading: Reading): Evidence {
+  examine(reading: Reading): ColumnStats {
     const quoting = this.#grid.locate(reading.column);
-    let best = NO_EVIDENCE;
+    let best = NO_STATS;
     for (const family of reading.families) {
       const found = this.#examineAs(family, reading, quoting);
       if (!(found.traits & MISFIT)) return found;
@@ -72,16 +83,16 @@ export class ColumnParser {
   }
 
   /** The values of a column, and what its cells show. If that is against the format, they are junk. */
-  read(reading: Reading): { column: Column; evidence: Evidence } {
+  read(reading: Reading): { column: Column; stats: ColumnStats } {
     const { type } = reading.format;
-    if (type === "string") return { evidence: this.examine(reading), column: this.#strings() };
+    if (type === "string") return { stats: this.examine(reading), column: this.#strings() };
     const quoting = this.#grid.locate(reading.column);
-    const evidence = this.#examineAs(reading.families[0]!, reading, quoting);
-    if (evidence.traits & DEFERRED) this.#roundDeferred();
-    return { evidence, column: { type, validity: this.#validity(), values: this.#valuesAs(type) } };
+    const stats = this.#examineAs(reading.families[0]!, reading, quoting);
+    if (stats.traits & DEFERRED) this.#roundDeferred();
+    return { stats, column: { type, validity: this.#validity(), values: this.#valuesAs(type) } };
   }
 
-  #examineAs(family: Family, { column, format, known }: Reading, quoting: number): Evidence {
+  #examineAs(family: Family, { column, format, known }: Reading, quoting: number): ColumnStats {
     const { machine, rows } = this.#grid;
     const traits = this.#parse(family, format) | quoting;
     const each = wordsAt(machine, this.#traits, rows);
@@ -92,14 +103,14 @@ export class ColumnParser {
         misfits += +(each[row] === MISFIT);
       }
     }
-    const witnesses: Witness[] = [];
+    const examples: Example[] = [];
     for (let fresh = traits & ~(known | DEFERRED | QUOTED | ENCLOSED); fresh; fresh &= fresh - 1) {
       const trait = fresh & -fresh;
       const hasIt = (cell: number) => (cell & trait) !== 0;
       const row = trait === BARE ? this.#grid.firstBare() : each.findIndex(hasIt);
       if (row < 0) continue;
       const line = this.#grid.lineAt(this.#grid.offsetOf(row, column));
-      witnesses.push({ trait, line, text: this.#grid.text(row) });
+      examples.push({ trait, line, text: this.#grid.text(row) });
     }
     const isShown = traits & (FITS | MISFIT);
     return {
@@ -107,7 +118,7 @@ export class ColumnParser {
       traits,
       fits: filled - misfits,
       misfits,
-      witnesses,
+      examples,
     };
   }
 
@@ -132,9 +143,7 @@ export class ColumnParser {
     const values = new Float64Array(machine.bytes.buffer, this.#values, rows);
     for (let row = 0; row < rows; row++) {
       if (!(traits[row]! & DEFERRED)) continue;
-      let text = this.#grid.text(row, Infinity).replace("\u2212", "-");
-      if (traits[row]! & NEEDS_COMMA) text = text.replaceAll(".", "").replace(",", ".");
-      values[row] = Number(text.replace(/[^\d.e+-]/gi, ""));
+      values[row] = roundExactly(this.#grid.text(row, Infinity), traits[row]!);
     }
   }
 

@@ -1,23 +1,23 @@
 // The kernels read UTF-8. Windows-1252 shares its line ends and quotes, so it is converted chunk by
 // chunk, and can be recognised anywhere in a file; any other encoding is converted as it is read.
+import { sniffBinary, wrongType } from "../../../io/file_type.ts";
 import type { ByteReader } from "../../../io/source.ts";
 import { show } from "../../../internal/check.ts";
+import { type Advice, advice, setOption } from "../../../internal/fix.ts";
 import type { Chunk } from "./_grid.ts";
 import { countLines, type CsvMachine, TEXT } from "./_machine.ts";
-import { lineError } from "./_messages.ts";
-import {
-  BINARY,
-  byteOrderMark,
-  foreignFormat,
-  SIGNATURE_BYTES,
-  unmarkedUtf16,
-} from "./_signatures.ts";
+import { guessOf, lineError } from "./_messages.ts";
+import { BINARY, byteOrderMark, SIGNATURE_BYTES, unmarkedUtf16 } from "./_signatures.ts";
 import { WesternCheck, westernSample, westernToUtf8 } from "./_western.ts";
 import type { CsvOptions } from "./types.ts";
 
 const BLOCK_BYTES = 65_536;
 const WESTERN = "windows-1252";
-const MIX_MEND = "save the whole file in one encoding, or set encoding to the one that it has";
+const OTHER_ENCODINGS = advice(
+  setOption("encoding"),
+  " to the one that it has, such as windows-1250, windows-1251, windows-1254, gbk, shift_jis " +
+    "or euc-kr",
+);
 /** Put where the source had bytes that its encoding forbids, for `toUtf8` to find the line. */
 const INVALID = Uint8Array.of(0xff);
 
@@ -51,7 +51,9 @@ export class Decoding {
   readonly #onGuess: CsvOptions["onGuess"];
   /** Undefined while all the bytes have been ASCII. */
   #encoding: string | undefined;
+  #isGiven = false;
   #check: WesternCheck | undefined;
+  #hasDoubted = false;
   #transcoded: AsyncGenerator<Uint8Array, void> | undefined;
   #pending: Uint8Array = new Uint8Array(0);
 
@@ -64,13 +66,14 @@ export class Decoding {
     const decoding = new Decoding(reader, onGuess);
     const buffer = new Uint8Array(SIGNATURE_BYTES);
     const start = buffer.subarray(0, await reader.read(buffer));
-    const problem = foreignFormat(start);
-    if (problem) throw lineError(reader.name, 1, problem);
+    const type = sniffBinary(start);
+    if (type) throw lineError(reader.name, 1, wrongType(type, "CSV"));
     const mark = byteOrderMark(start);
     const given = encoding && new TextDecoder(encoding).encoding;
     const found = decoding.#encoding = mark?.encoding ?? given ?? unmarkedUtf16(start);
+    decoding.#isGiven = Boolean(given && !mark);
     if (found && found !== given) {
-      decoding.#report(Boolean(given), mark && "by its byte order mark");
+      decoding.#report(Boolean(given), mark ? ", by its byte order mark" : "");
     }
     const text = start.subarray(mark?.length);
     if (!found || found === "utf-8" || found === WESTERN) decoding.#pending = text;
@@ -97,10 +100,16 @@ export class Decoding {
     const { length } = bytes;
     const ascii = machine.kernels.firstNonAscii(TEXT, length);
     if (ascii === length) return bytes;
-    const refuse = (at: number, problem: string) =>
-      lineError(this.#reader.name, line + countLines(bytes, 0, at), problem);
+    const lineAt = (at: number) => line + countLines(bytes, 0, at);
+    const refuse = (at: number, ...parts: (string | Advice)[]) =>
+      lineError(this.#reader.name, lineAt(at), ...parts);
+    // No option reads a file that has shown two encodings.
     const refuseMix = (at: number, encoding: string) =>
-      refuse(at, `the bytes here are not ${encoding}; ${MIX_MEND}`);
+      refuse(
+        at,
+        `the bytes here are not ${encoding}; `,
+        this.#isGiven ? OTHER_ENCODINGS : "save the whole file in one encoding",
+      );
     const valid = ascii + machine.kernels.firstInvalidUtf8(TEXT + ascii, length - ascii);
     if (this.#encoding !== WESTERN) {
       if (valid === length) {
@@ -111,24 +120,26 @@ export class Decoding {
       if (bytes.includes(0)) throw refuse(bytes.indexOf(0), BINARY);
       this.#check = new WesternCheck();
     }
-    const objection = this.#check?.firstObjection(bytes);
-    if (objection?.isUtf8) {
-      throw this.#encoding ? refuseMix(objection.at, WESTERN) : refuseMix(valid, "utf-8");
+    const anomaly = this.#check?.firstAnomaly(bytes);
+    if (anomaly?.kind === "utf-8") {
+      throw this.#encoding ? refuseMix(anomaly.at, WESTERN) : refuseMix(valid, "utf-8");
     }
-    if (objection) {
-      const problem = "the file is not UTF-8, and as Windows-1252 it would read " +
-        `${
-          show(westernSample(bytes, objection.at))
-        }; set encoding to the one that it has, such as ` +
-        "windows-1250, windows-1251, windows-1254, gbk, shift_jis or euc-kr";
-      throw refuse(objection.at, problem);
+    const at = anomaly?.at ?? ascii;
+    const sample = () => show(westernSample(bytes, at));
+    if (anomaly?.kind === "foreign") {
+      const problem = `the file is not UTF-8, and as Windows-1252 it would read ${sample()}; `;
+      throw refuse(at, problem, OTHER_ENCODINGS);
     }
-    if (!this.#encoding) {
+    if (!this.#encoding || anomaly && !this.#hasDoubted) {
       this.#encoding = WESTERN;
-      const sample = `${show(westernSample(bytes, ascii))} at line ${
-        line + countLines(bytes, 0, ascii)
-      }`;
-      this.#report(true, `as in ${sample}; set encoding if that is garbled`);
+      this.#hasDoubted = Boolean(anomaly);
+      const example = `${sample()} at line ${lineAt(at)}`;
+      this.#report(
+        true,
+        anomaly ? `, but ${example} may be in another code page` : `, as in ${example}`,
+        "; if that is garbled, ",
+        OTHER_ENCODINGS,
+      );
     }
     return westernToUtf8(bytes);
   }
@@ -140,9 +151,9 @@ export class Decoding {
     this.#report(false);
   }
 
-  #report(warning: boolean, reason?: string): void {
+  #report(warning: boolean, ...reason: (string | Advice)[]): void {
     const value = this.#encoding!;
-    const message = `The encoding is ${value}${reason ? `, ${reason}` : ""}`;
-    this.#onGuess?.({ option: "encoding", value, warning, message });
+    const about = { option: "encoding", value, warning } as const;
+    this.#onGuess?.(guessOf(about, `The encoding is ${value}`, ...reason));
   }
 }

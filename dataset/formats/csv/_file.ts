@@ -7,12 +7,12 @@ import type { Splits } from "../_format.ts";
 import { CHUNK_BYTES } from "./_buffers.ts";
 import { ChunkReader, type Cutting, type LentChunk } from "./_chunks.ts";
 import { Decoding } from "./_decoding.ts";
-import { Ending } from "./_ending.ts";
+import { RowChecks } from "./_row_checks.ts";
 import type { Dialect } from "./_grid.ts";
 import { Inference } from "./_inference.ts";
 import { type Layout, readLayout } from "./_layout.ts";
-import { rowError } from "./_messages.ts";
 import { type ChunkWork, decodeChunk, type ParsedChunk } from "./_parse.ts";
+import { rowError } from "./_row_faults.ts";
 import type { CsvOptions } from "./types.ts";
 
 /** The caller's options, and one for tests. */
@@ -76,7 +76,9 @@ export class CsvFile implements AsyncDisposable {
   }
 
   static async open(source: Source, settings: Settings, job: JobOptions): Promise<CsvFile> {
-    const reader = await openSource(source, { signal: job.signal });
+    const onWarning = (message: string) =>
+      settings.onGuess?.({ option: "skipFooter", value: 0, warning: true, message, fixes: [] });
+    const reader = await openSource(source, { signal: job.signal, onWarning });
     try {
       const isSmall = !reader.gzipped && (reader.size ?? Infinity) < POOLED_BYTES;
       const isPooled = !!job.pool?.size && !isSmall;
@@ -97,22 +99,21 @@ export class CsvFile implements AsyncDisposable {
   /** What the first chunk shows of each column. That chunk is still to be read. */
   async inferColumns(): Promise<Inference[]> {
     const { names, quoting } = this.#layout;
-    const { decimal, dateOrder } = this.#settings;
+    const { decimal, dateOrder, nullValues } = this.#settings;
     const delimiter = String.fromCharCode(this.dialect.delimiter);
     const types = givenTypes(names, this.#settings.types);
-    const premises = { decimal, dateOrder, delimiter, usualDecimal: undefined };
+    const hints = { decimal, dateOrder, nullValues, delimiter, usualDecimal: undefined };
     const columns = names.map((name, index) => {
       const textMarks = quoting.isHabit ? 0 : quoting.marked[index] ? ENCLOSED : QUOTED;
-      return new Inference(index, { ...premises, name, type: types[index], textMarks });
+      return new Inference(index, { ...hints, name, type: types[index], textMarks });
     });
     this.#first = await this.#chunks.next(this.#cutting);
     if (!this.#first) return columns;
-    const { fault, evidence } =
-      decodeChunk({ chunk: this.#first, work: this.workOn(columns) }).note;
+    const { fault, stats } = decodeChunk({ chunk: this.#first, work: this.workOn(columns) }).note;
     if (fault) throw rowError(this.reader.name, fault, this.dialect);
-    evidence.forEach((found, index) => columns[index]!.add(found));
-    const marks = columns.filter((column) => column.verdict.type === "number")
-      .reduce((traits, column) => traits | column.evidence.traits, 0) & (NEEDS_POINT | NEEDS_COMMA);
+    stats.forEach((found, index) => columns[index]!.add(found));
+    const marks = columns.filter((column) => column.inferred.type === "number")
+      .reduce((traits, column) => traits | column.stats.traits, 0) & (NEEDS_POINT | NEEDS_COMMA);
     const usualDecimal = marks === NEEDS_POINT ? "." : marks === NEEDS_COMMA ? "," : undefined;
     if (usualDecimal) { for (const column of columns) column.assume(usualDecimal); }
     return columns;
@@ -131,7 +132,7 @@ export class CsvFile implements AsyncDisposable {
     review?: (split: CsvSplit, parsed: ParsedChunk) => CsvSplit | void,
   ): Splits<CsvSplit, ParsedChunk> {
     const { reader, dialect } = this;
-    const ending = new Ending(reader.name, dialect, this.#settings);
+    const checks = new RowChecks(reader.name, dialect, this.#settings);
     return {
       parts: this.#cut(workFor),
       total: reader.size,
@@ -139,14 +140,17 @@ export class CsvFile implements AsyncDisposable {
       decode: decodeChunk,
       // Nothing is gained by sending away the only chunk.
       worker: this.#isPooled && !this.isShort ? locateWorker : undefined,
-      portable: ({ chunk: { bytes, line }, work }) => ({ chunk: { bytes, line }, work }),
+      portable: ({ chunk: { bytes, line, isLast }, work }) => ({
+        chunk: { bytes, line, isLast },
+        work,
+      }),
       release: (split) => split.chunk.release(),
       review(split, { note: parsed }) {
         if (parsed.fault) throw rowError(reader.name, parsed.fault, dialect);
-        ending.add(split.chunk, parsed);
+        checks.add(split.chunk, parsed);
         return review?.(split, parsed);
       },
-      finish: () => ending.finish(),
+      finish: () => checks.finish(),
     };
   }
 

@@ -1,5 +1,18 @@
-import { OVERRUN, TOO_FEW_CELLS, TOO_MANY_CELLS } from "../../../asm/csv_codes.ts";
+import { OVERRUN, TOO_FEW_CELLS } from "../../../asm/csv_codes.ts";
 import { type CsvMachine, endsLine, loadText, REPORT, TEXT, wordsAt } from "./_machine.ts";
+
+/** What the first rows of a file show. It only decides what a message about a row suggests. */
+export interface Clues {
+  /** The line of the first row that fits the header, or Infinity. */
+  readonly fittingLine: number;
+  /** The line of a row that has the dialect's `usualCells`. */
+  readonly usualLine: number;
+  /** The header's last line, or 0. */
+  readonly headerLine: number;
+  readonly mayBeTitle: boolean;
+  readonly mayHaveRowNames: boolean;
+  readonly skipFooter: number;
+}
 
 /** How rows are written, as the kernels take it. */
 export interface Dialect {
@@ -8,12 +21,15 @@ export interface Dialect {
   readonly width: number;
   /** The cells that a row must have: those up to the last named column. */
   readonly required: number;
-  /** A union of PAD_ROWS, KEEP_BLANK_ROWS and QUOTED_BLANKS. */
+  /** The cells that most rows have, with the empty ones past the header; at least `width`. */
+  readonly usualCells: number;
+  /** What to do with a row: a union of PAD_ROWS and the like. */
   readonly rules: number;
   readonly trim: boolean;
   readonly nullValues: readonly Uint8Array[];
   /** NA without quotes is null in text too. */
   readonly hasBareNa: boolean;
+  readonly clues?: Clues;
 }
 
 /** Whole records in valid UTF-8, the last with its line end. */
@@ -21,21 +37,31 @@ export interface Chunk {
   readonly bytes: Uint8Array;
   /** The line of the file that they start on. */
   readonly line: number;
+  /** No text follows them. */
+  readonly isLast?: boolean;
 }
 
-/** Why a chunk is no table. */
+/** By the kernel's code, from 1. The first two stop the reader. */
+const ROW_FAULTS = ["long", "short", "truncated", "skipped", "uneven"] as const;
+
+/** A row that does not fit the table. */
 export interface RowFault {
-  readonly kind: "long" | "short" | "quote" | "padding";
+  readonly kind: typeof ROW_FAULTS[number] | "quote" | "padding";
   readonly line: number;
   readonly cells: number;
   /** The start of the row or cell. */
   readonly text: string;
+  /** For one that stops the reader near the end of the file, the text from it to that end. */
+  readonly rest?: string;
+  /** For one that stops the reader, whether an empty line stands above it. */
+  readonly isApart?: boolean;
 }
 
 /** Padding may make this many cells of a chunk, or `MAX_CELLS_PER_BYTE` for each of its bytes. */
 const FREE_CELLS = 2 ** 24;
 const MAX_CELLS_PER_BYTE = 16;
 const SHOWN_BYTES = 256;
+const FOOTER_BYTES = 4096;
 
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
@@ -45,7 +71,10 @@ export class Grid {
   readonly rows: number;
   /** Rows of delimiters that were dropped. */
   readonly blankRows: number;
+  /** Why the chunk is no table. */
   readonly fault: RowFault | undefined;
+  /** The rows that were cut, skipped or read in spite of a doubt. */
+  readonly oddRows: RowFault[] = [];
   /** The cells of the column that was located last. */
   readonly cells: number;
   readonly #chunk: Chunk;
@@ -56,45 +85,49 @@ export class Grid {
   /** The offset of each line end before `#searched`. */
   readonly #lineEnds: number[] = [];
   #searched = 0;
-  #free = TEXT;
 
   constructor(chunk: Chunk, dialect: Dialect) {
     const { length } = chunk.bytes;
-    const { delimiter, quote, width, required, rules } = dialect;
+    const { delimiter, quote, width, required, usualCells, rules } = dialect;
     const machine = this.machine = loadText(chunk.bytes);
     this.#chunk = chunk;
     this.#dialect = dialect;
-    this.allocate(length);
     this.#spill = this.allocate(length);
     const separators = this.allocate(length * 4 + 4);
     const lineEnds = this.allocate(length * 4);
     const records = machine.kernels
       .tokenize(TEXT, length, delimiter, quote, separators, lineEnds, REPORT);
     const stray = wordsAt(machine, REPORT, 1)[0]!;
-    this.#free = lineEnds;
-    this.allocate(records * 4);
+    machine.extend(lineEnds + records * 4 + OVERRUN);
     const rows = this.#rowList = this.allocate(records * 8);
-    this.rows = machine.kernels
-      .checkRows(
-        separators,
-        lineEnds,
-        records,
-        width,
-        required,
-        delimiter,
-        quote,
-        rules,
-        rows,
-        REPORT,
-      );
-    const [code, address = 0, cells = 0, blankRows = 0] = wordsAt(machine, REPORT, 4);
+    const faults = this.allocate(records * 12);
+    this.rows = machine.kernels.checkRows(
+      separators,
+      lineEnds,
+      records,
+      width,
+      required,
+      usualCells,
+      delimiter,
+      quote,
+      rules,
+      rows,
+      faults,
+      REPORT,
+    );
+    const [faultCount = 0, blankRows = 0] = wordsAt(machine, REPORT, 2);
     this.blankRows = blankRows;
-    if (code === TOO_MANY_CELLS) this.fault = this.#faultAt("long", address, cells);
-    else if (code === TOO_FEW_CELLS) this.fault = this.#faultAt("short", address, cells);
-    else if (stray) this.fault = this.#faultAt("quote", stray, 0);
-    else if (this.rows * width > Math.max(FREE_CELLS, length * MAX_CELLS_PER_BYTE)) {
-      this.fault = this.#faultAt("padding", TEXT, 0);
+    for (let i = 0; i < faultCount; i++) {
+      const [code = 0, address = 0, cells = 0] = wordsAt(machine, faults + i * 12, 3);
+      const fault = this.#faultAt(ROW_FAULTS[code - 1]!, address, cells);
+      if (code > TOO_FEW_CELLS) this.oddRows.push(fault);
+      else this.fault = { ...fault, ...this.#surroundings(address - TEXT) };
     }
+    if (stray) this.fault ??= this.#faultAt("quote", stray, 0);
+    if (this.rows * width > Math.max(FREE_CELLS, length * MAX_CELLS_PER_BYTE)) {
+      this.fault ??= this.#faultAt("padding", TEXT, 0);
+    }
+    machine.top = faults;
     this.cells = this.allocate(this.rows * 8);
     this.#nullValues = dialect.nullValues.map((text) => {
       const address = this.allocate(text.length);
@@ -105,10 +138,7 @@ export class Grid {
 
   /** Scratch room, with space after it for the kernels to overrun. Older views may be emptied. */
   allocate(bytes: number): number {
-    const address = this.#free;
-    this.#free += (bytes + OVERRUN + 63) & ~63;
-    this.machine.reserve(this.#free);
-    return address;
+    return this.machine.allocate(bytes + OVERRUN);
   }
 
   /** Fills `cells` with a column, and returns the traits of its quotes. */
@@ -158,6 +188,13 @@ export class Grid {
       else high = middle;
     }
     return this.#chunk.line + low;
+  }
+
+  #surroundings(offset: number): Pick<RowFault, "rest" | "isApart"> {
+    const { bytes, isLast } = this.#chunk;
+    const textOf = (start: number, end?: number) => decoder.decode(bytes.slice(start, end));
+    const isApart = /(?:\n\r?\n|\r\r)$/.test(textOf(Math.max(offset - 3, 0), offset));
+    return { isApart, rest: isLast && bytes.length - offset < FOOTER_BYTES ? textOf(offset) : "" };
   }
 
   #faultAt(kind: RowFault["kind"], address: number, cells: number): RowFault {

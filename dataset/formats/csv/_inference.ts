@@ -1,41 +1,42 @@
 import * as Trait from "../../../asm/csv_codes.ts";
 import type { Field } from "../../../column/column.ts";
 import { show } from "../../../internal/check.ts";
+import { type Advice, advice, type Fix, setOption } from "../../../internal/fix.ts";
+import { columnGuesses } from "./_column_guesses.ts";
 import type { Reading } from "./_columns.ts";
-import { type Evidence, FAMILIES, firstWitness, mergeEvidence, NO_EVIDENCE } from "./_evidence.ts";
-import { cellError, setType } from "./_messages.ts";
+import { type ColumnStats, FAMILIES, firstExample, mergeStats, NO_STATS } from "./_stats.ts";
+import { cellError, guessOf, setType } from "./_messages.ts";
 import {
+  type ColumnHints,
   familyOf,
-  type Premises,
+  fractionTraits,
+  type InferredType,
+  inferType,
   readsAlike,
-  UNSURE,
-  type Verdict,
-  verdictOf,
-} from "./_verdict.ts";
+} from "./_infer_type.ts";
 import type { CsvGuess } from "./types.ts";
 
-const ORDER_WORDS = { dmy: "day first", mdy: "month first", ymd: "year first" };
 /** With more, a column is plain text, and needs no excuse. */
 const MISFITS_PER_FIT = 4;
 
 /** One column: what its cells have shown so far, and what follows from that. */
 export class Inference {
-  evidence: Evidence = NO_EVIDENCE;
-  verdict: Verdict;
+  stats: ColumnStats = NO_STATS;
+  inferred: InferredType;
   readonly #column: number;
-  #premises: Premises;
+  #hints: ColumnHints;
   readonly #reported = new Set<string>();
 
-  constructor(column: number, premises: Premises) {
+  constructor(column: number, hints: ColumnHints) {
     this.#column = column;
-    this.#premises = premises;
-    this.verdict = verdictOf(NO_EVIDENCE, premises);
+    this.#hints = hints;
+    this.inferred = inferType(NO_STATS, hints);
   }
 
   get reading(): Reading {
-    const { type, decimal, order } = this.verdict;
-    const { traits, family } = this.evidence;
-    const isText = this.#premises.type === "string" || type === "string" && traits & Trait.MISFIT;
+    const { type, decimal, order } = this.inferred;
+    const { traits, family } = this.stats;
+    const isText = this.#hints.type === "string" || type === "string" && traits & Trait.MISFIT;
     const tried = familyOf(type) ?? family;
     const families = isText ? [] : tried ? [tried] : FAMILIES;
     return { column: this.#column, format: { type, decimal, order }, families, known: traits };
@@ -43,115 +44,115 @@ export class Inference {
 
   /** Whether the cells so far leave the choice of a type, decimal mark or date order open. */
   get isOpen(): boolean {
-    return this.verdict.doubt?.isOpen ?? (!this.evidence.family && !this.#premises.type);
+    return this.inferred.conflict?.isOpen ?? (!this.stats.family && !this.#hints.type);
   }
 
-  /** `isComplete` says that the evidence is that of the whole file. */
+  /** `isComplete` says that the stats is that of the whole file. */
   field(isComplete: boolean): Field {
-    const { name } = this.#premises;
-    const { type, doubt } = this.verdict;
-    const { family, traits, fits, misfits } = this.evidence;
-    if (type !== "string" || this.#premises.type) return { name, type };
-    if (!family && !(traits & Trait.QUOTED)) {
-      const note = `${show(name)} is text because it has no values; ${setType(name, "number")}`;
-      return { name, type, note, isEmpty: isComplete && !(traits & (Trait.BARE | Trait.ENCLOSED)) };
+    const { name } = this.#hints;
+    const { type, decimal } = this.inferred;
+    const { family, traits } = this.stats;
+    if (type === "number") return { name, type, isWhole: !(traits & fractionTraits(decimal)) };
+    const note = this.#note()?.message;
+    if (!note) return { name, type };
+    if (family) {
+      return { name, type, note, hasDates: family === "time", hasNumbers: this.#hasAmounts() };
     }
-    if (!doubt || fits * MISFITS_PER_FIT < misfits) return { name, type };
-    const { cell, problem, mend } = doubt;
-    const cause = `${show(cell.text)} at line ${cell.line} ${problem}`;
-    const note = `${show(name)} is text because ${cause}; ${mend}`;
-    return { name, type, note, hasDates: family === "time" };
+    return { name, type, note, isEmpty: isComplete && !(traits & (Trait.BARE | Trait.ENCLOSED)) };
   }
 
-  assume(usualDecimal: Premises["usualDecimal"]): void {
-    this.#premises = { ...this.#premises, usualDecimal };
-    this.verdict = verdictOf(this.evidence, this.#premises);
+  /** Whether text holds amounts, whose order as text is wrong, and not codes such as "A/5 21171". */
+  #hasAmounts(): boolean {
+    const { family, traits, fits, misfits } = this.stats;
+    const { conflict } = this.inferred;
+    if (family !== "number" || traits & (Trait.CODE | Trait.HUGE | Trait.DOTTED)) return false;
+    if (misfits === 0) return conflict!.cell.trait !== Trait.NUMBER;
+    const { text } = firstExample(this.stats, Trait.MISFIT);
+    if (!/[\da-z]/i.test(text)) return true;
+    return /\d/.test(text) && misfits > 2 ? misfits * 10 <= fits : misfits <= fits;
+  }
+
+  /** Why the column is text, if a user may expect otherwise. */
+  #note(): Advice | undefined {
+    const { name, type } = this.#hints;
+    const { conflict } = this.inferred;
+    const { family, traits, fits, misfits } = this.stats;
+    if (type) return undefined;
+    const start = `${show(name)} is text because `;
+    if (!family && !(traits & Trait.QUOTED)) {
+      return advice(start, "it has no values; ", setType(name, "number"), " or another type");
+    }
+    if (!conflict || fits * MISFITS_PER_FIT < misfits) return undefined;
+    const { cell, problem, fix } = conflict;
+    return advice(start, `${show(cell.text)} at line ${cell.line} ${problem}; `, fix);
+  }
+
+  assume(usualDecimal: ColumnHints["usualDecimal"]): void {
+    this.#hints = { ...this.#hints, usualDecimal };
+    this.inferred = inferType(this.stats, this.#hints);
   }
 
   /** Returns whether the cells had a new trait. */
-  add(evidence: Evidence): boolean {
-    const { traits } = this.evidence;
-    this.evidence = mergeEvidence(this.evidence, evidence);
-    if (this.evidence.traits === traits) return false;
-    this.verdict = verdictOf(this.evidence, this.#premises);
+  add(stats: ColumnStats): boolean {
+    const { traits } = this.stats;
+    this.stats = mergeStats(this.stats, stats);
+    if (this.stats.traits === traits) return false;
+    this.inferred = inferType(this.stats, this.#hints);
     return true;
   }
 
   /** As `add`, for a reader that has given out values: throws if they or their type would change. */
-  addWithoutChange(evidence: Evidence): boolean {
-    const { evidence: earlier, verdict: before } = this;
-    if (!this.add(evidence)) return false;
+  addWithoutChange(stats: ColumnStats): boolean {
+    const { stats: earlier, inferred: before } = this;
+    if (!this.add(stats)) return false;
     this.checkType();
-    if (readsAlike(before, this.verdict, earlier.traits)) return true;
-    const { name } = this.#premises;
-    const { type, doubt, decimal } = this.verdict;
+    if (readsAlike(before, this.inferred, earlier.traits)) return true;
+    const { name } = this.#hints;
+    const { type, conflict, decimal } = this.inferred;
     const limit = "and a scan cannot go back to the rows above";
-    if (doubt) {
-      const mend = `${doubt.mend} or ${setType(name, "string")}`;
-      throw cellError(name, doubt.cell, `${doubt.problem}, ${limit}; ${mend}`);
+    if (conflict) {
+      const asText = advice(", or ", setType(name, "string"));
+      throw cellError(name, conflict.cell, `${conflict.problem}, ${limit}; `, conflict.fix, asText);
     }
     let { traits } = earlier;
-    const fresh = this.evidence.witnesses.slice(earlier.witnesses.length);
+    const fresh = this.stats.examples.slice(earlier.examples.length);
     const cell = fresh.sort((a, b) => a.line - b.line).find(({ trait }) => {
-      const sofar = verdictOf({ ...this.evidence, traits: traits |= trait }, this.#premises);
-      return readsAlike(sofar, this.verdict, earlier.traits);
+      const sofar = inferType({ ...this.stats, traits: traits |= trait }, this.#hints);
+      return readsAlike(sofar, this.inferred, earlier.traits);
     }) ?? fresh.at(-1)!;
-    const [change, mend] = type === before.type
-      ? ["another decimal mark", `set decimal to "${decimal}"`]
-      : [`the type ${type}`, before.doubt?.mend ?? setType(name, type)];
-    throw cellError(name, cell, `gives the column ${change}, ${limit}; ${mend}`);
+    const [change, fix] = type === before.type
+      ? ["another decimal mark", setOption("decimal", decimal)]
+      : [`the type ${type}`, this.#fixFor(before)];
+    throw cellError(name, cell, `gives the column ${change}, ${limit}; `, fix);
+  }
+
+  /** The option that would have given the present type from the start. */
+  #fixFor({ conflict }: InferredType): Fix {
+    const { type, decimal, order } = this.inferred;
+    if (!conflict?.isOpen) return setType(this.#hints.name, type);
+    return familyOf(type) === "time"
+      ? setOption("dateOrder", order)
+      : setOption("decimal", decimal);
   }
 
   /** Throws if the cells are not of the type that the caller asked for. */
   checkType(): void {
-    const { name, type } = this.#premises;
-    const { doubt } = this.verdict;
-    if (type && doubt) throw cellError(name, doubt.cell, `${doubt.problem}; ${doubt.mend}`);
+    const { name, type } = this.#hints;
+    const { conflict } = this.inferred;
+    if (type && conflict) {
+      throw cellError(name, conflict.cell, `${conflict.problem}; `, conflict.fix);
+    }
   }
 
   /** The guesses that have not been taken before. */
   takeGuesses(): CsvGuess[] {
-    return [...this.#guesses()]
-      .filter(({ option }) => this.#reported.size < this.#reported.add(option).size)
-      .map((guess) => ({ ...guess, column: this.#premises.name }));
-  }
-
-  *#guesses(): Generator<CsvGuess> {
-    const { name, ...given } = this.#premises;
-    const { type, decimal, order, doubt } = this.verdict;
-    const { traits } = this.evidence;
-    const cite = (trait: number) => {
-      const { text, line } = firstWitness(this.evidence, trait);
-      return `Column ${show(name)}, with ${show(text)} at line ${line},`;
-    };
-    if (doubt) {
-      const { note } = this.field(false);
-      if (note) yield { option: "types", value: type, warning: false, message: `Column ${note}` };
-      return;
-    }
-    if (type === "string") return;
-    const marked = Trait.NEEDS_COMMA | Trait.GROUPED | Trait.UNSURE_COMMA |
-      (decimal === "," || given.delimiter === ";" ? Trait.UNSURE_POINT : 0);
-    if (!given.decimal && traits & marked) {
-      const warning = Boolean(traits & UNSURE) &&
-        !(traits & (Trait.NEEDS_POINT | Trait.NEEDS_COMMA));
-      const message = `${cite(marked)} is read with "${decimal}" as the decimal mark` +
-        (warning ? "; set decimal if that is wrong" : "");
-      yield { option: "decimal", value: decimal, warning, message };
-    }
-    if (!given.dateOrder && traits & Trait.ORDERED) {
-      const message = `${cite(Trait.ORDERED)} has dates with the ${ORDER_WORDS[order]}`;
-      yield { option: "dateOrder", value: order, warning: false, message };
-    }
-    const lossy = traits & (type === "number" ? Trait.BIG : Trait.SHORT_YEAR);
-    if (!given.type && lossy) {
-      const effect = type === "number"
-        ? "also has fractions, so its long integers are rounded"
-        : "has years of two digits, read as 1969 to 2068";
-      const message = `${cite(lossy)} ${effect}; ${
-        setType(name, "string")
-      } to keep them as written`;
-      yield { option: "types", value: type, warning: true, message };
-    }
+    const { name: column } = this.#hints;
+    const note = this.#note();
+    const about = { option: "types", value: this.inferred.type, warning: false } as const;
+    const guesses: [topic: string, guess: CsvGuess][] = note
+      ? [[`note ${this.stats.family}`, guessOf(about, "Column ", note)]]
+      : [...columnGuesses(this.stats, this.inferred, this.#hints)];
+    return guesses.filter(([topic]) => this.#reported.size < this.#reported.add(topic).size)
+      .map(([, guess]) => ({ ...guess, column }));
   }
 }

@@ -1,14 +1,19 @@
 // Reads a file up to its first row of data, and works out how the rest is written.
-import { KEEP_BLANK_ROWS, NO_QUOTE, PAD_ROWS, QUOTED_BLANKS } from "../../../asm/csv_codes.ts";
-import { show } from "../../../internal/check.ts";
+import * as Rule from "../../../asm/csv_codes.ts";
+import { advice, setOption } from "../../../internal/fix.ts";
+import { sniffText, wrongType } from "../../../io/file_type.ts";
 import { type ChunkReader, MAX_RECORD_BYTES } from "./_chunks.ts";
-import type { Dialect } from "./_grid.ts";
-import { lineError, plural, QUOTE_MEND } from "./_messages.ts";
+import type { Clues, Dialect } from "./_grid.ts";
+import { classifyFirstRow, type FirstRow, isValue } from "./_header.ts";
+import { layoutGuesses } from "./_layout_guesses.ts";
+import { lineError } from "./_messages.ts";
 import { type Quoting, quotingOf } from "./_quoting.ts";
-import { extentOf, isNumeric, MAX_COLUMNS, type SampleRow } from "./_records.ts";
-import { findShape, type Shape, shapeWith } from "./_shape.ts";
-import { BINARY, foreignText } from "./_signatures.ts";
-import type { CsvGuess, CsvOptions } from "./types.ts";
+import { extentOf, MAX_COLUMNS, SAMPLE_BYTES, type SampleRow } from "./_records.ts";
+import { standardQuote } from "./_rewrite.ts";
+import { findShape, matches, type Shape, shapeWith } from "./_shape.ts";
+import { BINARY } from "./_signatures.ts";
+import { quoteAdvice } from "./_syntax.ts";
+import type { CsvOptions } from "./types.ts";
 
 export interface Layout {
   readonly names: readonly string[];
@@ -16,23 +21,25 @@ export interface Layout {
   readonly quoting: Quoting;
 }
 
-const SAMPLE_BYTES = 65_536;
 /** A sample grows until it has this many rows, or is as long as a record may be. */
 const ENOUGH_ROWS = 4;
+const RAGGED_RULES = { error: 0, truncate: Rule.TRUNCATE_ROWS, skip: Rule.SKIP_RAGGED_ROWS };
 
 async function readShape(name: string, chunks: ChunkReader, options: CsvOptions): Promise<Shape> {
-  const { quote = '"', header = true, skipRows } = options;
-  await chunks.skipLines(skipRows ?? 0);
+  const { quote = '"', skipRows = 0 } = options;
+  await chunks.skipLines(skipRows);
   const { text } = await chunks.peek(SAMPLE_BYTES);
-  const problem = !options.delimiter && foreignText(text);
-  if (problem) throw lineError(name, chunks.line, problem);
+  const foreign = !options.delimiter && sniffText(text);
+  if (foreign) {
+    const fix = advice(", or ", setOption("delimiter"), " if it is CSV");
+    throw lineError(name, chunks.line, wrongType(foreign, "CSV"), fix);
+  }
   const declared = /^"?sep=([\t -/:-@[-`{-~])"?[,;\t ]*(?:[\r\n]|$)/i.exec(text)?.[1];
   if (declared) await chunks.skipLines(1);
   const delimiter = options.delimiter ?? (declared === quote ? undefined : declared);
-  const mayHaveTitle = header && skipRows === undefined;
   for (let size = SAMPLE_BYTES;; size *= 4) {
-    const sample = { ...await chunks.peek(size), quote, mayHaveTitle };
-    const shape = delimiter ? shapeWith(delimiter, sample) : findShape(sample);
+    const sample = await chunks.peek(size);
+    const shape = delimiter ? shapeWith(delimiter, sample, options) : findShape(sample, options);
     const { rows } = shape;
     if (sample.isAll || rows.length >= ENOUGH_ROWS) return shape;
     if (rows.some((row) => row.cells.length > MAX_COLUMNS)) return shape;
@@ -42,18 +49,21 @@ async function readShape(name: string, chunks: ChunkReader, options: CsvOptions)
   }
 }
 
-function checkRows(name: string, firstLine: number, { titles, rows }: Shape): void {
-  const refuse = (row: SampleRow, problem: string) =>
-    lineError(name, firstLine + row.line, problem);
+function checkRows(name: string, firstLine: number, shape: Shape): void {
+  const { titles, rows } = shape;
   const binary = [...titles, ...rows]
     .find(({ cells, quoted }) => cells.some((cell, i) => !quoted[i] && cell.includes("\0")));
-  if (binary) throw refuse(binary, BINARY);
+  if (binary) throw lineError(name, firstLine + binary.line, BINARY);
   const [first] = rows;
-  if (first?.isBroken) {
-    throw refuse(first, `a quote in this row does not close at the end of a cell; ${QUOTE_MEND}`);
+  if (!first) return;
+  const line = firstLine + first.line;
+  if (first.isBroken) {
+    const problem = "a quote in this row does not close at the end of a cell; ";
+    throw lineError(name, line, problem, quoteAdvice(shape.trial, shape.syntax));
   }
-  if (first && first.cells.length > MAX_COLUMNS) {
-    throw refuse(first, `the row has more than the limit of ${MAX_COLUMNS} columns; set delimiter`);
+  if (first.cells.length > MAX_COLUMNS) {
+    const problem = `the row has more than the limit of ${MAX_COLUMNS} columns; `;
+    throw lineError(name, line, problem, "check that the file has line ends");
   }
 }
 
@@ -82,34 +92,43 @@ function uniqueNames(written: readonly string[]): string[] {
   });
 }
 
-function* shapeGuesses({ delimiter, titles, rows }: Shape, firstLine: number): Generator<CsvGuess> {
-  const [first] = rows;
-  const isDecimalComma = first?.cells.length === 1 && delimiter === ";" &&
-    rows.some(({ cells }) => cells[0]!.includes(","));
-  yield {
-    option: "delimiter",
-    value: delimiter,
-    warning: isDecimalComma,
-    message: isDecimalComma
-      ? "The file is read as one column of numbers with commas in them; set delimiter if it is not"
-      : `The delimiter is ${show(delimiter)}`,
+function firstRowOf(shape: Shape, options: CsvOptions): FirstRow {
+  const { rows: [first, ...body], delimiter } = shape;
+  if (options.header !== undefined) return options.header ? "names" : "data";
+  // A caller who gives a type to one of its cells takes it for the header.
+  const isNamed = first?.cells.some((cell) => Object.hasOwn(options.types ?? {}, cell.trim()));
+  if (isNamed || shape.hasRowNames || !first?.cells.some(isValue)) return "names";
+  return classifyFirstRow(shape.rows, !quotingOf(first, body, delimiter).isHabit);
+}
+
+/** The commonest of some counts, and the least if several tie. */
+function commonest(counts: readonly number[]): number | undefined {
+  const groups = [...Map.groupBy(counts, (count) => count)];
+  return groups.sort(([a, as], [b, bs]) => bs.length - as.length || a - b)[0]?.[0];
+}
+
+function cluesOf(
+  head: SampleRow | undefined,
+  body: readonly SampleRow[],
+  usual: SampleRow | undefined,
+  firstLine: number,
+  options: CsvOptions,
+): Clues {
+  const fitting = body.find((row) => !head || matches(row, head));
+  const [first] = body;
+  const isAllWider = Boolean(head) && body.every((row) => extentOf(row) > head!.cells.length);
+  return {
+    fittingLine: firstLine + (fitting?.line ?? Infinity),
+    usualLine: firstLine + (usual?.line ?? 0),
+    headerLine: head ? firstLine + head.endLine - 1 : 0,
+    mayBeTitle: isAllWider && body.length > 1 && !first!.cells.some(isValue) &&
+      !first!.cells.some((cell) => cell.startsWith(" ")),
+    mayHaveRowNames: isAllWider &&
+      body.every((row) => row.cells.length === head!.cells.length + 1) &&
+      new Set(body.map((row) => row.cells[0])).size === body.length &&
+      body.every((row, i) => !isValue(row.cells[0]!) || row.cells[0] === String(i + 1)),
+    skipFooter: options.skipFooter ?? 0,
   };
-  if (!first) return;
-  const line = firstLine + first.line;
-  if (titles.length > 0) {
-    const title = show(titles[0]!.cells.filter((cell) => cell.trim()).join(delimiter).trim());
-    const message =
-      `Skipped ${plural(line - 1, "line")} above the header, starting with ${title}; ` +
-      "set skipRows if the header is on another line";
-    yield { option: "skipRows", value: line - 1, warning: true, message };
-  }
-  const doubt = first.cells.filter(isNumeric).length === first.filled
-    ? ", but it has only numbers; set header to false if it is data"
-    : first.filled === 1 && first.cells[0] && rows.some((row) => row.filled > 1)
-    ? ", but it names only one column; set skipRows if it is a title"
-    : "";
-  const message = `The header is line ${line}${doubt}`;
-  yield { option: "header", value: true, warning: doubt !== "", message };
 }
 
 export async function readLayout(
@@ -117,65 +136,56 @@ export async function readLayout(
   chunks: ChunkReader,
   options: CsvOptions,
 ): Promise<Layout> {
-  const { quote = '"', header = true, padRows } = options;
+  const { padRows, raggedRows = "error" } = options;
   const shape = await readShape(name, chunks, options);
-  const { delimiter, rows } = shape;
-  checkRows(name, chunks.line, shape);
-  const head = rows.slice(0, +header);
-  const body = rows.slice(+header);
-  if (header && !rows[0]) {
-    throw lineError(name, chunks.line, "it has no rows, not even a header; check the file");
+  const { delimiter, rows, syntax } = shape;
+  const firstLine = chunks.line;
+  checkRows(name, firstLine, shape);
+  const firstRow = firstRowOf(shape, options);
+  if (firstRow !== "data" && !rows[0]) {
+    throw lineError(name, firstLine, "it has no rows, not even a header; check the file");
   }
-  const quoting = quotingOf(head[0], body, delimiter);
-  const { isHabit, quotesAll } = quoting;
-  const hasBareNa = quoting.quotesText && options.nullValues === undefined;
-  const widths = (padRows && !header ? rows : rows.slice(0, 1)).map((row) => row.cells.length);
-  const written = head[0]?.cells.map((cell, i) =>
-    head[0]!.quoted[i] && !isHabit ? cell : cell.trim()
-  );
+  const [head, body] = firstRow === "data" ? [undefined, rows] : [rows[0], rows.slice(1)];
+  const quoting = quotingOf(head, body, delimiter);
+  const widths = (padRows ? body : body.slice(0, 1)).map((row) => row.cells.length);
   const names = uniqueNames(
-    written ?? Array(Math.min(Math.max(0, ...widths), MAX_COLUMNS)).fill(""),
+    head?.cells.map((cell, i) => head.quoted[i] && !quoting.isHabit ? cell : cell.trim()) ??
+      Array(Math.min(Math.max(0, ...widths), MAX_COLUMNS)).fill(""),
   );
+  const width = names.length;
+  const hasBareNa = quoting.quotesText && options.nullValues === undefined;
   const {
     trim = isPadded(rows),
-    nullValues = quotesAll ? [""] : [],
+    nullValues = quoting.quotesAll ? [""] : [],
     // Python on Windows ends lines with CR CR LF, unless it is told not to.
-    keepBlankRows = names.length === 1 && !/^.*\r\r\n/.test((await chunks.peek(SAMPLE_BYTES)).text),
+    keepBlankRows = width === 1 && !/^.*\r\r\n/.test(shape.trial.text),
   } = options;
+  const choices = { firstRow, trim, hasBareNa, keepBlankRows, quotesAll: quoting.quotesAll };
+  for (const guess of layoutGuesses(shape, firstLine, choices, options)) {
+    if (options[guess.option] === undefined) options.onGuess?.(guess);
+  }
 
-  const guesses = [...shapeGuesses(shape, chunks.line)];
-  if (trim) {
-    const message = "Dropped the spaces that pad the cells; set trim to false to keep them";
-    guesses.push({ option: "trim", value: true, warning: true, message });
-  }
-  if (quotesAll) {
-    const message = 'Every cell is quoted, so "" is null; set nullValues to choose otherwise';
-    guesses.push({ option: "nullValues", value: [""], warning: false, message });
-  }
-  if (hasBareNa) {
-    const message = "All text is quoted, so NA without quotes is null; set nullValues to choose " +
-      "otherwise";
-    guesses.push({ option: "nullValues", value: ["NA"], warning: false, message });
-  }
-  if (keepBlankRows) {
-    const message =
-      "There is one column, so an empty line is null; set keepBlankRows to false to " +
-      "drop such lines";
-    guesses.push({ option: "keepBlankRows", value: true, warning: false, message });
-  }
-  for (const guess of guesses) if (options[guess.option] === undefined) options.onGuess?.(guess);
-
-  await chunks.skipLines(head[0]?.endLine ?? 0);
+  await chunks.skipLines(head?.endLine ?? (shape.titles.at(-1)?.endLine ?? 0));
+  const cellsOf = (row: SampleRow) => Math.max(row.cells.length, width);
+  const fitting = body.filter((row) => extentOf(row) <= width);
+  const usualCells = commonest(fitting.map(cellsOf)) ?? width;
+  const usual = fitting.find((row) => cellsOf(row) === usualCells) ?? head;
   const dialect = {
     delimiter: delimiter.charCodeAt(0),
-    quote: quote ? quote.charCodeAt(0) : NO_QUOTE,
-    width: names.length,
-    required: head[0] ? extentOf(head[0]) : names.length,
-    rules: (padRows ? PAD_ROWS : 0) | (keepBlankRows ? KEEP_BLANK_ROWS : 0) |
-      (nullValues.includes("") ? QUOTED_BLANKS : 0),
+    quote: standardQuote(syntax).charCodeAt(0) || Rule.NO_QUOTE,
+    width,
+    required: head ? extentOf(head) : width,
+    usualCells,
+    rules: (padRows ? Rule.PAD_ROWS : 0) | (keepBlankRows ? Rule.KEEP_BLANK_ROWS : 0) |
+      (nullValues.includes("") ? Rule.QUOTED_BLANKS : 0) | RAGGED_RULES[raggedRows] |
+      (syntax.comment ? Rule.SKIP_COMMENTS : 0),
     trim,
     nullValues: nullValues.map((text) => new TextEncoder().encode(text)),
     hasBareNa,
+    clues: cluesOf(head, body, usual, firstLine, options),
   };
+  // Where the first rows have a broken quote that no syntax explains, later ones change nothing.
+  const isSettled = rows.some((row) => row.isBroken);
+  chunks.follow(syntax, width, isSettled ? { ...options, ...syntax } : options);
   return { names, dialect, quoting };
 }

@@ -1,9 +1,11 @@
 import { MISFIT, QUOTED } from "../../../asm/csv_codes.ts";
 import { QUOTE } from "../write/_texts.ts";
 import { CHUNK_BYTES } from "./_buffers.ts";
-import { FAMILIES, FITS } from "./_evidence.ts";
+import { FAMILIES, FITS } from "./_stats.ts";
+import { classifyFirstRow } from "./_header.ts";
 import { loadText, REPORT, TEXT } from "./_machine.ts";
 import { decodeChunk } from "./_parse.ts";
+import { SAMPLE_BYTES, SAMPLE_ROWS, splitRows } from "./_records.ts";
 
 /**
  * Of these text columns, those that the reader would take for numbers or dates in the first rows
@@ -26,6 +28,7 @@ export function lookalikes(
       quote: QUOTE,
       width,
       required: width,
+      usualCells: width,
       rules: 0,
       trim: false,
       nullValues: [],
@@ -34,9 +37,22 @@ export function lookalikes(
     readings: columns.map((column) => ({ column, format, families: FAMILIES, known: -1 })),
   };
   const chunk = { bytes: start.subarray(0, length), line: 1 };
-  const { evidence } = decodeChunk({ chunk, work }).note;
+  const { stats } = decodeChunk({ chunk, work }).note;
   return columns.filter((_, i) => {
-    const traits = evidence[i]?.traits ?? 0;
+    const traits = stats[i]?.traits ?? 0;
     return traits & FITS && !(traits & (MISFIT | QUOTED));
   });
+}
+
+/** Whether the reader would take this header for data, above the first rows that `writeCsv` made. */
+export function looksLikeData(header: string, rows: Uint8Array, delimiter: string): boolean {
+  const start = rows.subarray(0, SAMPLE_BYTES);
+  const text = `${header}\n${new TextDecoder().decode(start)}`;
+  const sample = splitRows(
+    { text, isAll: start.length === rows.length },
+    delimiter,
+    '"',
+    SAMPLE_ROWS,
+  );
+  return classifyFirstRow(sample, true) === "data";
 }

@@ -1,10 +1,10 @@
-// The one WASM instance of a thread. Nothing in it outlives a synchronous call, so any number of
-// readers can share it.
+// The one arena of a thread's readers. Nothing in it outlives a synchronous call, so any number of
+// them can share it.
+import { Arena, SCRATCH_START } from "../../../asm/arena.ts";
 import { binary, type Kernels } from "../../../asm/csv.gen.ts";
 import { MAX_POWER, MIN_POWER, OVERRUN } from "../../../asm/csv_codes.ts";
-import { Machine, SCRATCH_START } from "../../../asm/machine.ts";
 
-export type CsvMachine = Machine<Kernels>;
+export type CsvMachine = Arena<Kernels>;
 
 export const LF = 0x0a;
 export const CR = 0x0d;
@@ -14,16 +14,15 @@ export const REPORT = SCRATCH_START;
 const POWERS = REPORT + 64;
 /** Where `loadText` puts the text. */
 export const TEXT = SCRATCH_START + 8192;
-/** A memory that one long record has grown past this is let go. */
-const KEPT_BYTES = 64 * 2 ** 20;
 
 let current: CsvMachine | undefined;
 
-/** Copies text into the machine, between the line feed and the zeros that the kernels expect. */
+/** Copies text into the arena, between the line feed and the zeros that the kernels expect. */
 export function loadText(text: Uint8Array): CsvMachine {
-  if (!current || current.bytes.length > KEPT_BYTES) current = new Machine(binary);
+  current?.release();
+  current = Arena.lease(binary);
   const end = TEXT + text.length;
-  current.reserve(end + OVERRUN);
+  current.extend(end + OVERRUN);
   current.bytes[TEXT - 1] = LF;
   current.bytes.set(text, TEXT);
   current.bytes.fill(0, end, end + OVERRUN);

@@ -1,80 +1,114 @@
-import { checkOptions, show } from "../../../internal/check.ts";
-import { isRecord } from "../../_arguments.ts";
-import type { CsvOptions } from "./types.ts";
+import {
+  BOOLEAN,
+  checkOptions,
+  FUNCTION,
+  refusal,
+  type Rule,
+  show,
+  SIGNAL,
+} from "../../../internal/check.ts";
+import type { CsvGuess, CsvOptions } from "./types.ts";
 
-type Rule = readonly [isValid: (value: unknown) => boolean, wanted: string];
+const ACTION = "read CSV";
+const TYPE = oneOf("number", "bigint", "boolean", "string", "date", "timestamp");
 
-const TYPES = ["number", "bigint", "boolean", "string", "date", "timestamp"];
-
-function oneOf(...choices: readonly unknown[]): Rule {
-  return [(value) => choices.includes(value), choices.map(show).join(" or ")];
+function oneOf(...choices: readonly string[]): Rule {
+  const wanted = choices.map(show).join(" or ");
+  return { type: "string", wanted, accepts: (value: string) => choices.includes(value) };
 }
 
 function matching(pattern: RegExp, wanted: string): Rule {
-  return [(value) => typeof value === "string" && pattern.test(value), wanted];
+  return { type: "string", wanted, accepts: (value: string) => pattern.test(value) };
 }
 
-function isEncoding(label: unknown): boolean {
+function isEncoding(label: string): boolean {
   try {
-    return typeof label === "string" && Boolean(new TextDecoder(label));
+    return Boolean(new TextDecoder(label));
   } catch {
     return false;
   }
 }
 
-const SWITCH = oneOf(true, false);
-const FUNCTION: Rule = [(value) => typeof value === "function", "a function"];
-const COUNT: Rule = [
-  (value) => Number.isSafeInteger(value) && value as number >= 0,
-  "a whole number of 0 or more",
-];
-
-const CSV_RULES: Record<keyof CsvOptions, Rule> = {
-  encoding: [isEncoding, 'a label that TextDecoder knows, such as "windows-1251"'],
-  // deno-lint-ignore no-control-regex
-  delimiter: matching(/^[\t\x01\x1c-/:-@[-`{-~]$/, "one ASCII character, not a letter or digit"),
-  quote: matching(/^[!-/:-@[-`{-~]?$/, 'one ASCII punctuation mark, or "" for none'),
-  header: SWITCH,
-  skipRows: COUNT,
-  skipFooter: COUNT,
-  padRows: SWITCH,
-  keepBlankRows: SWITCH,
-  trim: SWITCH,
-  nullValues: [
-    (value) => Array.isArray(value) && value.every((text) => typeof text === "string"),
-    "an array of strings",
-  ],
-  decimal: oneOf(".", ","),
-  dateOrder: oneOf("dmy", "mdy", "ymd"),
-  types: [isRecord, 'an object such as { zip: "string" }'],
-  onGuess: FUNCTION,
+const MARK = matching(/^[!-/:-@[-`{-~]?$/, 'one ASCII punctuation mark, or "" for none');
+const LINES: Rule = {
+  type: "number",
+  wanted: "a whole number of 0 or more",
+  accepts: (count: number) => Number.isSafeInteger(count) && count >= 0,
 };
 
-const JOB_RULES = {
-  pool: [(value) => typeof (value as { run?: unknown } | null)?.run === "function", "a Pool"],
-  signal: [(value) => value instanceof AbortSignal, "an AbortSignal"],
+const RULES: Record<keyof CsvOptions | "pool" | "signal" | "onProgress", Rule> = {
+  encoding: {
+    type: "string",
+    wanted: 'a label that TextDecoder knows, such as "windows-1251"',
+    accepts: isEncoding,
+  },
+  // deno-lint-ignore no-control-regex
+  delimiter: matching(/^[\t\x01\x1c-/:-@[-`{-~]$/, "one ASCII character, not a letter or digit"),
+  quote: MARK,
+  escape: MARK,
+  comment: matching(/^(?:[!-~][ -~]*)?$/, 'the ASCII text that starts a comment, such as "#"'),
+  header: BOOLEAN,
+  rowNames: BOOLEAN,
+  skipRows: LINES,
+  skipFooter: LINES,
+  padRows: BOOLEAN,
+  raggedRows: oneOf("error", "truncate", "skip"),
+  keepBlankRows: BOOLEAN,
+  trim: BOOLEAN,
+  nullValues: {
+    type: "object",
+    wanted: "an array of strings",
+    accepts: (texts: unknown) =>
+      Array.isArray(texts) && texts.every((text) => typeof text === "string"),
+  },
+  decimal: oneOf(".", ","),
+  dateOrder: oneOf("dmy", "mdy", "ymd"),
+  types: {
+    type: "object",
+    wanted: 'an object such as { zip: "string" }',
+    accepts: (types: object | null) => types !== null && !(Symbol.iterator in types),
+  },
+  onGuess: FUNCTION,
+  pool: {
+    type: "object",
+    wanted: "a Pool",
+    accepts: (pool: { run?: unknown } | null) => typeof pool?.run === "function",
+  },
+  signal: SIGNAL,
   onProgress: FUNCTION,
-} satisfies Record<string, Rule>;
+};
+const JOB_OPTIONS = ["pool", "signal", "onProgress"] as const;
 
-function check(name: string, value: unknown, [isValid, wanted]: Rule): void {
-  if (isValid(value)) return;
-  throw new TypeError(`Cannot read CSV: ${name} is ${show(value)}; give ${wanted}`);
+/** Unlike `checkValue`, it throws a TypeError for a number out of range too. */
+function check(name: string, value: unknown, { type, wanted, accepts }: Rule): void {
+  const actual: string = typeof value;
+  if (value === undefined || actual === type && (accepts?.(value as never) ?? true)) return;
+  throw new TypeError(refusal(ACTION, name, value, wanted));
+}
+
+function checkDiffers(name: string, value: unknown, otherName: string, other: unknown): void {
+  if (!value || value !== other) return;
+  throw new TypeError(refusal(ACTION, name, value, `another character than the ${otherName}`));
+}
+
+function warnOnConsole({ warning, message }: CsvGuess): void {
+  if (warning) console.warn("%s", message);
 }
 
 /** Refuses wrong options, and returns a copy that later changes by the caller do not reach. */
 export function checkCsvOptions<Options extends CsvOptions>(
   options: Options,
-  jobOptions: readonly (keyof typeof JOB_RULES)[],
+  jobOptions: readonly (typeof JOB_OPTIONS[number])[],
 ): Options {
-  checkOptions("read CSV", options, [...Object.keys(CSV_RULES), ...jobOptions]);
-  const rules: Record<string, Rule> = { ...CSV_RULES, ...JOB_RULES };
-  for (const [name, value] of Object.entries(options)) {
-    if (value !== undefined) check(name, value, rules[name]!);
-  }
-  const { types, nullValues, delimiter, quote = '"' } = options;
+  const others: readonly string[] = JOB_OPTIONS.filter((name) => !jobOptions.includes(name));
+  const known = Object.entries(RULES).filter(([name]) => !others.includes(name));
+  checkOptions(ACTION, options, known.map(([name]) => name));
+  for (const [name, rule] of known) check(name, options[name as keyof Options], rule);
+  const { types, nullValues, delimiter, quote = '"', onGuess = warnOnConsole } = options;
   for (const [name, type] of Object.entries(types ?? {})) {
-    check(`the type of ${show(name)}`, type, oneOf(...TYPES));
+    check(`the type of ${show(name)}`, type ?? null, TYPE);
   }
-  check("delimiter", delimiter, [(value) => value !== quote, "another character than the quote"]);
-  return { ...options, types: { ...types }, nullValues: nullValues && [...nullValues] };
+  checkDiffers("delimiter", delimiter, "quote", quote);
+  checkDiffers("escape", options.escape, "delimiter", delimiter);
+  return { ...options, types: { ...types }, nullValues: nullValues && [...nullValues], onGuess };
 }

@@ -1,7 +1,7 @@
 import type { Batch } from "../../_table.ts";
 import type { Decoded } from "../_format.ts";
 import { ColumnParser, type Reading } from "./_columns.ts";
-import type { Evidence } from "./_evidence.ts";
+import type { ColumnStats } from "./_stats.ts";
 import { type Chunk, type Dialect, Grid, type RowFault } from "./_grid.ts";
 
 /** What to do with a chunk, as plain data. */
@@ -17,10 +17,11 @@ export interface ParsedChunk {
   readonly fault: RowFault | undefined;
   readonly rows: number;
   readonly blankRows: number;
+  readonly oddRows: readonly RowFault[];
   /** Where the last `TAIL_ROWS` rows start; 0 if there are no more than that. */
   readonly tail: number;
   /** One for each reading. */
-  readonly evidence: readonly Evidence[];
+  readonly stats: readonly ColumnStats[];
 }
 
 const TAIL_ROWS = 8;
@@ -30,20 +31,20 @@ export function decodeChunk(
   { chunk, work: { dialect, readings, decodes } }: { chunk: Chunk; work: ChunkWork },
 ): Decoded<ParsedChunk> & { batches: Batch[] } {
   const grid = new Grid(chunk, dialect);
-  const { fault, rows, blankRows } = grid;
+  const { fault, rows, blankRows, oddRows } = grid;
   if (fault || rows === 0) {
-    return { batches: [], note: { fault, rows: 0, blankRows, tail: 0, evidence: [] } };
+    return { batches: [], note: { fault, rows: 0, blankRows, oddRows, tail: 0, stats: [] } };
   }
   const tail = rows > TAIL_ROWS ? grid.offsetOf(rows - TAIL_ROWS, 0) : 0;
-  const shape = { fault, rows, blankRows, tail };
+  const shape = { fault, rows, blankRows, oddRows, tail };
   const parser = new ColumnParser(grid, chunk.bytes.length);
   if (!decodes) {
-    const evidence = readings.map((reading) => parser.examine(reading));
-    return { batches: [], note: { ...shape, evidence } };
+    const stats = readings.map((reading) => parser.examine(reading));
+    return { batches: [], note: { ...shape, stats } };
   }
   const parts = readings.map((reading) => parser.read(reading));
   return {
     batches: [{ rows, columns: parts.map((part) => part.column) }],
-    note: { ...shape, evidence: parts.map((part) => part.evidence) },
+    note: { ...shape, stats: parts.map((part) => part.stats) },
   };
 }

@@ -1,6 +1,7 @@
 // What the quotes in the first rows of a file say about its cells.
 import { dictionaryOf } from "../../../column/dictionary.ts";
 import { encodeCsvTexts, MARKABLE_NAME } from "./_encode.ts";
+import { isValue } from "./_header.ts";
 import { isNumeric, type SampleRow } from "./_records.ts";
 
 export interface Quoting {
@@ -35,7 +36,7 @@ export function quotingOf(
   const { cells = [], quoted = [] } = head ?? {};
   const hasBareName = cells.some((name, i) => name && !quoted[i]);
   const marked = cells.map((name, i) => hasBareName && quoted[i]! && MARKABLE_NAME.test(name));
-  const names = cells.filter((_, i) => quoted[i] && !marked[i]);
+  const names = cells.filter((name, i) => quoted[i] && !marked[i] && !isValue(name));
   const isHabit = needNoQuotes(names, delimiter, true) ||
     needNoQuotes(cellsOf(body, true), delimiter, false);
   const bare = cellsOf(body, false);

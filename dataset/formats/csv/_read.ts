@@ -11,7 +11,7 @@ import type { Chunk } from "./_grid.ts";
 import type { Inference } from "./_inference.ts";
 import { lineError } from "./_messages.ts";
 import { decodeChunk } from "./_parse.ts";
-import { readsAlike } from "./_verdict.ts";
+import { readsAlike } from "./_infer_type.ts";
 
 /** One chunk's rows, as they were read with what was known at the time. */
 interface Part {
@@ -33,9 +33,9 @@ async function readParts(
   const splits = file.splits(() => file.workOn(columns, true));
   for await (const outcome of runSplits(splits, passThrough(columns.length), job)) {
     const { split: { chunk, work }, note: parsed, partials } = outcome;
-    for (const [index, evidence] of parsed.evidence.entries()) {
+    for (const [index, stats] of parsed.stats.entries()) {
       const column = columns[index]!;
-      column.add(evidence);
+      column.add(stats);
       if (!column.isOpen) column.checkType();
     }
     parts.push({
@@ -47,7 +47,7 @@ async function readParts(
       rows: parsed.rows,
       columns: [...partials[0]?.columns ?? []],
       formats: work.readings.map((reading) => reading.format),
-      traits: parsed.evidence.map((evidence) => evidence.traits),
+      traits: parsed.stats.map((stats) => stats.traits),
     });
   }
   return parts;
@@ -62,7 +62,7 @@ async function revise(
   job: JobOptions,
 ): Promise<void> {
   const isStale = ({ formats, traits }: Part, i: number) =>
-    traits.length > 0 && !readsAlike(formats[i]!, columns[i]!.verdict, traits[i]!);
+    traits.length > 0 && !readsAlike(formats[i]!, columns[i]!.inferred, traits[i]!);
   const stale = [...columns.keys()].filter((i) => parts.some((part) => isStale(part, i)));
   const work = first.workOn(stale.map((i) => columns[i]!), true);
   const needed = parts.map((part) => stale.some((i) => isStale(part, i)));

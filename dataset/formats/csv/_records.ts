@@ -1,6 +1,8 @@
 // Splits the few rows that detection looks at. It follows the tokenizer, but refuses nothing.
 
 export const MAX_COLUMNS = 100_000;
+export const SAMPLE_BYTES = 65_536;
+export const SAMPLE_ROWS = 100;
 
 /** A row with something in it. Lines are counted from 0. */
 export interface SampleRow {
@@ -13,6 +15,12 @@ export interface SampleRow {
   readonly endLine: number;
   /** A quote in it does not close at the end of its cell. */
   readonly isBroken: boolean;
+}
+
+/** Whole lines. Unless `isAll`, the file goes on after them. */
+export interface Text {
+  readonly text: string;
+  readonly isAll: boolean;
 }
 
 const LINE_END = /\r\n?|\n/g;
@@ -30,7 +38,7 @@ function closingQuote(text: string, opening: number, quote: string): number {
 
 /** The first `most` rows of whole lines. Unless `isAll`, a row that may go on is left out. */
 export function splitRows(
-  { text, isAll }: { readonly text: string; readonly isAll: boolean },
+  { text, isAll }: Text,
   delimiter: string,
   quote: string,
   most: number,

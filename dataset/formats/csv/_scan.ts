@@ -6,7 +6,7 @@ import type { Splits, TableReader } from "../_format.ts";
 import { CsvFile, type CsvSplit, type Settings } from "./_file.ts";
 import type { Inference } from "./_inference.ts";
 import type { ParsedChunk } from "./_parse.ts";
-import { readsAlike } from "./_verdict.ts";
+import { readsAlike } from "./_infer_type.ts";
 import { CsvError } from "./error.ts";
 
 /** How far a scan reads ahead for a column that its first chunk leaves open. */
@@ -26,7 +26,7 @@ async function lookAhead(
   const splits = file.splits((index) => index > 0 ? file.workOn(columns) : undefined);
   try {
     for await (const { note, split } of runSplits(splits, passThrough(0), { pool, signal })) {
-      note.evidence.forEach((evidence, i) => columns[i]!.add(evidence));
+      note.stats.forEach((stats, i) => columns[i]!.add(stats));
       if (split.index >= LOOK_AHEAD_CHUNKS || !columns.some((column) => column.isOpen)) {
         return false;
       }
@@ -47,13 +47,13 @@ function splitsOf(
   for (const column of columns) column.checkType();
   return file.splits(() => file.workOn(columns, true), (split, parsed) => {
     let isStale = false;
-    for (const [i, evidence] of parsed.evidence.entries()) {
+    for (const [i, stats] of parsed.stats.entries()) {
       const column = columns[i]!;
-      if (column.addWithoutChange(evidence) && onGuess) {
+      if (column.addWithoutChange(stats) && onGuess) {
         column.takeGuesses().forEach((g) => onGuess(g));
       }
       // The first decimal comma or ordered date may come after the chunk was handed out.
-      isStale ||= !readsAlike(split.work.readings[i]!.format, column.verdict, evidence.traits);
+      isStale ||= !readsAlike(split.work.readings[i]!.format, column.inferred, stats.traits);
     }
     return isStale ? { ...split, work: file.workOn(columns, true) } : undefined;
   });
@@ -70,7 +70,7 @@ export async function openCsvScan(
     // The nameless column that trailing delimiters make is not worth a second pass.
     const open = new Set(
       columns.filter((column, index) =>
-        column.isOpen && (index < file.dialect.required || column.evidence.family)
+        column.isOpen && (index < file.dialect.required || column.stats.family)
       ),
     );
     const isSearched = open.size > 0 && file.reader.repeatable && !file.isShort &&

@@ -1,24 +1,27 @@
 // Finds the table in the first lines of a file: its delimiter, and the title above it.
-import { extentOf, isNumeric, type SampleRow, splitRows } from "./_records.ts";
+import { hasRowNames, isValue, namesValues } from "./_header.ts";
+import { extentOf, isNumeric, SAMPLE_ROWS, type SampleRow, type Text } from "./_records.ts";
+import type { Syntax } from "./_rewrite.ts";
+import { betterSyntax, givenSyntax, oncePerSyntax, rowsOf, type Trial } from "./_syntax.ts";
+import type { CsvOptions } from "./types.ts";
 
-export interface Shape {
-  readonly delimiter: string;
+interface Table {
   /** The rows above the table. */
   readonly titles: readonly SampleRow[];
   /** The table's first rows, the header among them. */
   readonly rows: readonly SampleRow[];
+  /** The header had no cell for the first column, and was given an empty one. */
+  readonly hasRowNames: boolean;
 }
 
-export interface Sample {
-  readonly text: string;
-  readonly isAll: boolean;
-  readonly quote: string;
-  readonly mayHaveTitle: boolean;
+export interface Shape extends Table {
+  readonly delimiter: string;
+  readonly syntax: Syntax;
+  readonly trial: Trial;
 }
 
 /** The earlier wins a tie: commas are the likeliest to be part of a cell. */
 const DELIMITERS = ["\t", ";", "|", ","];
-const SAMPLE_ROWS = 100;
 
 /** The number of cells that most rows of several cells have, and how far such rows are filled. */
 function usualExtent(rows: readonly SampleRow[]): number {
@@ -76,7 +79,7 @@ function isHeaderBelow(titles: readonly SampleRow[], [header, ...body]: readonly
 }
 
 /** Whether a row has the header's number of cells, or that and empty ones. */
-function matches(row: SampleRow, header: SampleRow): boolean {
+export function matches(row: SampleRow, header: SampleRow): boolean {
   return row.cells.length >= extentOf(header) && extentOf(row) <= header.cells.length;
 }
 
@@ -100,14 +103,54 @@ function countTitles(rows: readonly SampleRow[]): number {
   return matching * 2 > body.length || matching > 0 && extent > 2 ? count : 0;
 }
 
-export function shapeWith(delimiter: string, sample: Sample): Shape {
-  const rows = splitRows(sample, delimiter, sample.quote, SAMPLE_ROWS);
-  const count = sample.mayHaveTitle ? countTitles(rows) : 0;
-  return { delimiter, titles: rows.slice(0, count), rows: rows.slice(count) };
+/** The rows at the start that commas in their prose make wider than the table below them. */
+function countWideTitles(rows: readonly SampleRow[]): number {
+  const width = rows.at(-1)?.cells.length ?? 0;
+  const count = rows.findIndex((row) => row.cells.length === width);
+  const [titles, table] = [rows.slice(0, count), rows.slice(count)];
+  const isTable = count > 0 && width > 1 && table.length > count && table[0]!.filled === width &&
+    !table[0]!.cells.some(isValue) && table.every((row) => row.cells.length === width);
+  if (!isTable) return 0;
+  const hasSpacedCell = ({ cells }: SampleRow) => cells.some((cell) => cell.startsWith(" "));
+  return namesValues(table) || titles.some(hasSpacedCell) && !table.some(hasSpacedCell) ? count : 0;
+}
+
+function tableOf(rows: readonly SampleRow[], delimiter: string, options: CsvOptions): Table {
+  const { header = true, skipRows, padRows, raggedRows = "error", rowNames } = options;
+  const mayHaveRowNames = header && rowNames !== false && (rowNames || raggedRows === "error");
+  const mayHaveTitle = header && skipRows === undefined;
+  // The header above row names is a cell short, and so looks like a title.
+  const starts = mayHaveRowNames ? rows.slice(0, mayHaveTitle ? 8 : 1) : [];
+  const named = starts.findIndex((row, i) =>
+    rows.slice(0, i).every((title) => title.filled < row.filled || isComment(title)) &&
+    (rowNames
+      ? rows[i + 1]?.cells.length === row.cells.length + 1
+      : hasRowNames(rows.slice(i), delimiter))
+  );
+  if (named >= 0) {
+    const row = rows[named]!;
+    const names = { ...row, cells: ["", ...row.cells], quoted: [false, ...row.quoted] };
+    const table = [names, ...rows.slice(named + 1)];
+    return { titles: rows.slice(0, named), rows: table, hasRowNames: true };
+  }
+  const count = mayHaveTitle ? countTitles(rows) || (padRows ? 0 : countWideTitles(rows)) : 0;
+  return { titles: rows.slice(0, count), rows: rows.slice(count), hasRowNames: false };
+}
+
+export function shapeWith(delimiter: string, sample: Text, options: CsvOptions): Shape {
+  const tableIn = oncePerSyntax((syntax): Table => {
+    const rows = rowsOf(sample, delimiter, syntax, SAMPLE_ROWS);
+    const footer = sample.isAll && rows.length < SAMPLE_ROWS && options.skipFooter || 0;
+    return tableOf(rows.slice(0, Math.max(rows.length - footer, 1)), delimiter, options);
+  });
+  const trial: Trial = { text: sample.text, delimiter, rowsIn: (syntax) => tableIn(syntax).rows };
+  const given = givenSyntax(options);
+  const syntax = betterSyntax(trial, given, options) ?? given;
+  return { ...tableIn(syntax), delimiter, syntax, trial };
 }
 
 /** The share of the rows that a shape explains, and a little for the numbers that it finds. */
-function scoreOf({ titles, rows }: Shape, quote: string): number {
+function scoreOf({ titles, rows }: Shape, { quote = '"' }: CsvOptions): number {
   let [explained, numbers, total] = [titles.length / 2, 0, 0];
   for (const row of rows) {
     const hasOddQuote = row.isBroken ||
@@ -116,23 +159,28 @@ function scoreOf({ titles, rows }: Shape, quote: string): number {
     numbers += row.cells.filter(isNumeric).length;
     total += row.cells.length;
   }
+  // A delimiter that leaves a header with a broken quote has most likely cut into a quoted cell.
+  if (rows[0]!.isBroken) explained /= 100;
   return explained / (titles.length + rows.length) + numbers / total / 1000;
 }
 
-export function findShape(sample: Sample): Shape {
-  const [best] = DELIMITERS.filter((delimiter) => delimiter !== sample.quote)
+export function findShape(sample: Text, options: CsvOptions): Shape {
+  const [best] = DELIMITERS.filter((delimiter) =>
+    delimiter !== options.quote && delimiter !== options.escape
+  )
     .filter((delimiter) => sample.text.includes(delimiter))
-    .map((delimiter) => shapeWith(delimiter, sample))
+    .map((delimiter) => shapeWith(delimiter, sample, options))
     .filter(({ rows }) => rows[0] && rows[0].cells.length > 1)
-    .map((shape) => ({ shape, score: scoreOf(shape, sample.quote) }))
+    .map((shape) => ({ shape, score: scoreOf(shape, options) }))
     .sort((a, b) => b.score - a.score);
   if (best) return best.shape;
   // One column. Where the comma is the decimal mark, spreadsheets put no quotes around 1,5.
-  const alone = shapeWith(";", { ...sample, mayHaveTitle: false });
+  const untitled = { ...options, skipRows: 0 };
+  const alone = shapeWith(";", sample, untitled);
   const withComma = alone.rows.filter(({ cells, quoted }) => !quoted[0] && cells[0]!.includes(","));
   const hasDecimalCommas = withComma.length > 0 &&
     withComma.every(({ cells }) =>
       /^\s*[-+]?\d[\d.]{0,40},\d+(e[-+]?\d+)?\s*$/i.test(cells.join(";"))
     );
-  return hasDecimalCommas ? alone : shapeWith(",", { ...sample, mayHaveTitle: false });
+  return hasDecimalCommas ? alone : shapeWith(",", sample, untitled);
 }

@@ -22,7 +22,7 @@ const ODD = new RegExp([
   "[ÐÞðþ][ÂÃÇÈÊËÌÎÏÑÒÔÕÙÛÜâãçèêëìîïñòôõùûü]|[ÀÂÈÌÎÏÒÔÕÙÛàâèìîïòôõùû][À-ÖØ-öø-ÿ]|[À-Þ][À-Þ][a-z]",
   "[À-ÿ][ÀÂÃÆÇÈÊËÌÍÎÏÑÒÔÕÙÚÛÝÞ][^A-Za-z]$",
   // Letters that are a word in no Western language.
-  "^[^A-Za-z][ÂÃÆÇÊËÌÍÎÏÐÑÒÓÔÕÙÚÛÜÝÞßâãæçêëìîïðñòõùûüýþÿŠŒŽšœžŸ][^A-Za-z]$",
+  "^[^A-Za-z][ÂÃÆÇÊËÌÎÏÐÑÒÔÕÙÚÛÜÝÞßâãæçêëìîïðñòõùûüýþÿŠŒŽšœžŸ][^A-Za-z]$",
 ].join("|"));
 /** Western letters in places where only the letters of a neighbouring code page stand. */
 const MISPLACED = new RegExp([
@@ -42,6 +42,8 @@ const LONE_TILDE = /õ[^e]/;
 const A_UMLAUT = 0xe4;
 /** Several in a row, with no ASCII letter beside them, that are still Western. */
 const HARMLESS_RUN = /^(?:[\xa0€£«»°·…‘’“”„–—•]*.?[\xa0€£«»°·…‘’“”„–—•]*|([^À-ÿ])\1+)$/;
+const UNASSIGNED = /[\x81\x8d\x8f\x90\x9d]/;
+const COMMON_RUN = /^(?:[áàâãäåæçéèêëíñóôõöøœßúü\xa0«»…‘’“”„–—]+|[\xa0€£¥©®™§°]+|[¼½¾]+)$/i;
 /** UTF-8 among the legacy bytes: two files were joined, or one is damaged. */
 const UTF8 = /^(?:[ÂÃ][\x80-\xbf€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ]|â[€‚].)+$/;
 
@@ -62,47 +64,66 @@ function isOdd(context: string): boolean {
     !isInWord && !HARMLESS_RUN.test(run);
 }
 
-type Verdict = "plain" | "odd" | "tilde" | "utf-8";
+/** Another script: several high bytes in a row, not all of them letters that the West uses often. */
+function isForeign(run: string): boolean {
+  if (UNASSIGNED.test(run)) return true;
+  return run.length > 2 && !COMMON_RUN.test(run) && !HARMLESS_RUN.test(run);
+}
 
-function verdictOf(context: string): Verdict {
-  if (UTF8.test(context.slice(1, -1))) return "utf-8";
-  return isOdd(context) ? "odd" : LONE_TILDE.test(context) ? "tilde" : "plain";
+type RunKind = "plain" | "odd" | "foreign" | "tilde" | "utf-8";
+
+function kindOf(context: string): RunKind {
+  const run = context.slice(1, -1);
+  if (UTF8.test(run)) return "utf-8";
+  if (isOdd(context)) return isForeign(run) ? "foreign" : "odd";
+  return LONE_TILDE.test(context) ? "tilde" : "plain";
+}
+
+/** What speaks against Windows-1252. Only "odd" leaves it possible. */
+export interface Anomaly {
+  readonly at: number;
+  readonly kind: "odd" | "foreign" | "utf-8";
 }
 
 /** Follows one file. */
 export class WesternCheck {
-  readonly #verdicts = new Map<string, Verdict>();
+  readonly #kinds = new Map<string, RunKind>();
   #runs = 0;
   #oddRuns = 0;
+  #foreignRuns = 0;
   #hasUmlautA = false;
 
-  /** Judges these bytes with all before them. Returns the place that speaks against them. */
-  firstObjection(bytes: Uint8Array): { at: number; isUtf8: boolean } | undefined {
-    let [first, runs, oddRuns] = [-1, 0, 0];
+  /** Looks at these bytes together with all before them. */
+  firstAnomaly(bytes: Uint8Array): Anomaly | undefined {
+    let [firstOdd, firstForeign, runs, oddRuns] = [-1, -1, 0, 0];
     this.#hasUmlautA ||= bytes.includes(A_UMLAUT);
     for (let at = 0; at < bytes.length; at++) {
       if (bytes[at]! < 0x80) continue;
       const start = at;
       while (bytes[at]! >= 0x80) at++;
-      const verdict = this.#judge(textOf(bytes, start - 1, Math.min(at, start + SHOWN) + 1));
-      if (verdict === "utf-8") return { at: start, isUtf8: true };
+      const kind = this.#kindOf(textOf(bytes, start - 1, Math.min(at, start + SHOWN) + 1));
+      if (kind === "utf-8") return { at: start, kind };
       runs++;
-      const speaksAgainst = verdict === "odd" || verdict === "tilde" && !this.#hasUmlautA;
-      if (speaksAgainst && oddRuns++ === 0) first = start;
+      if (kind === "plain" || kind === "tilde" && this.#hasUmlautA) continue;
+      if (oddRuns++ === 0) firstOdd = start;
+      if (kind !== "foreign") continue;
+      this.#foreignRuns++;
+      if (firstForeign < 0) firstForeign = start;
     }
     this.#runs += runs;
     this.#oddRuns += oddRuns;
+    if (firstForeign >= 0 && this.#foreignRuns * 2 >= this.#runs) {
+      return { at: firstForeign, kind: "foreign" };
+    }
     // Real text has the odd typo. Many in one chunk are not excused by the chunks before it.
     const isOff = this.#oddRuns * 10 > this.#runs || oddRuns > 3 && oddRuns * 10 > runs;
-    return isOff && first >= 0 ? { at: first, isUtf8: false } : undefined;
+    return isOff && firstOdd >= 0 ? { at: firstOdd, kind: "odd" } : undefined;
   }
 
-  #judge(context: string): Verdict {
-    let verdict = this.#verdicts.get(context);
-    if (verdict) return verdict;
-    verdict = verdictOf(context);
-    if (this.#verdicts.size < 4096) this.#verdicts.set(context, verdict);
-    return verdict;
+  #kindOf(context: string): RunKind {
+    const kind = this.#kinds.get(context) ?? kindOf(context);
+    if (this.#kinds.size < 4096) this.#kinds.set(context, kind);
+    return kind;
   }
 }
 

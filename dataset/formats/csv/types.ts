@@ -1,4 +1,5 @@
 import type { DataType } from "../../../column/column.ts";
+import type { Fix } from "../../../internal/fix.ts";
 
 /**
  * How to read a CSV file. What is left out is worked out from the file, and told to `onGuess`.
@@ -23,14 +24,31 @@ export interface CsvOptions {
   readonly delimiter?: string | undefined;
   /**
    * The character around cells that hold a delimiter or line end; `""` if there is none.
-   * @default {'"'}
+   * @default `"`, or none for a file of tabs or pipes whose quotes are plain text
    */
   readonly quote?: string | undefined;
   /**
+   * The character, usually a backslash, that makes the quote, delimiter, line end or escape after
+   * it plain text; `""` if there is none. A doubled quote inside quotes is always one quote.
+   * @default a backslash, if the quotes make sense only with it
+   */
+  readonly escape?: string | undefined;
+  /**
+   * Lines that start with this text, such as `"#"`, are skipped, except inside a quoted cell.
+   * @default none
+   */
+  readonly comment?: string | undefined;
+  /**
    * Whether the first row has the names. Without them, columns are `column1`, `column2`, ...
-   * @default {true}
+   * @default true, unless its cells are values like those below them
    */
   readonly header?: boolean | undefined;
+  /**
+   * Whether each row starts with a name that the header has no cell for, as R's `write.table`
+   * writes it. That column is named `column1`.
+   * @default true if every row has one more cell than the header, and the first looks like a name
+   */
+  readonly rowNames?: boolean | undefined;
   /**
    * How many lines to drop at the start.
    * @default those of a title above the header
@@ -47,6 +65,13 @@ export interface CsvOptions {
    * @default {false}
    */
   readonly padRows?: boolean | undefined;
+  /**
+   * What to do with a row that does not fit the header. `"truncate"` drops the cells past the last
+   * column. `"skip"` drops a row that is too long, or too short unless `padRows` fills it. Each
+   * such line is reported as a warning.
+   * @default {"error"}
+   */
+  readonly raggedRows?: "error" | "truncate" | "skip" | undefined;
   /**
    * Whether a row of nothing but delimiters is a row of nulls, and not dropped.
    * @default true for a file of one column, where such a row is an empty line
@@ -65,20 +90,24 @@ export interface CsvOptions {
   readonly nullValues?: readonly string[] | undefined;
   /**
    * The decimal mark. The other of the two may separate thousands.
-   * @default what each column shows
+   * @default detected for each column
    */
   readonly decimal?: "." | "," | undefined;
   /**
    * The order of day, month and year in dates such as 03/04/2020.
-   * @default what each column shows
+   * @default detected for each column
    */
   readonly dateOrder?: "dmy" | "mdy" | "ymd" | undefined;
   /**
    * The types of some columns, by name. A cell that is not of its column's type is an error.
-   * @default what each column shows
+   * `"number"` also reads amounts: `$1,234.50`, `1.200,50 €`, `(42.10)` as -42.1 and `12%` as 0.12.
+   * @default detected for each column
    */
   readonly types?: Readonly<Record<string, DataType>> | undefined;
-  /** Called with each guess, as it is made. Throw from it to refuse the file. */
+  /**
+   * Called with each guess, as it is made. Throw from it to refuse the file.
+   * @default warnings go to `console.warn`
+   */
   readonly onGuess?: ((guess: CsvGuess) => void) | undefined;
 }
 
@@ -100,8 +129,12 @@ export interface CsvGuess {
   readonly value: string | number | boolean | readonly string[];
   /** The column, for a guess about one. */
   readonly column?: string;
+  /** The line of the file, counted from 1, for a guess about one. */
+  readonly line?: number;
   /** Whether it drops or reinterprets something, so that a person should be told. */
   readonly warning: boolean;
   /** A sentence for people. */
   readonly message: string;
+  /** The options that the message suggests, in its order. The reader always gives the list. */
+  readonly fixes?: readonly Fix[];
 }

@@ -49,6 +49,19 @@ async function markText(
   return marked.every((cell) => cell.startsWith('"')) ? cells : marked;
 }
 
+/** Puts quotes around names that are values, if the header would otherwise be read as data. */
+async function markNames(
+  cells: readonly string[],
+  rows: Uint8Array,
+  delimiter: string,
+): Promise<readonly string[]> {
+  const { isValue } = await import("../csv/_header.ts");
+  if (!cells.some(isValue)) return cells;
+  const { looksLikeData } = await import("../csv/_lookalikes.ts");
+  if (!looksLikeData(cells.join(delimiter), rows, delimiter)) return cells;
+  return cells.map((cell) => isValue(cell) ? `"${cell}"` : cell);
+}
+
 async function csvHeader(
   fields: readonly Field[],
   firstRows: Uint8Array,
@@ -61,7 +74,8 @@ async function csvHeader(
   const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
   const cells = fields.map((_, i) => decoder.decode(bytes.subarray(offsets[i], offsets[i + 1])));
   const { delimiter } = options;
-  return `${(await markText(cells, fields, firstRows, delimiter)).join(delimiter)}\n`;
+  const marked = await markText(cells, fields, firstRows, delimiter);
+  return `${(await markNames(marked, firstRows, delimiter)).join(delimiter)}\n`;
 }
 
 /** The whole output, in chunks of whole lines. */

@@ -54,7 +54,11 @@ export function isCsvError(line, ...patterns) {
   };
 }
 
-export async function assertRefuses(content, line, pattern, options = {}) {
+/** Keeps warnings off the console. */
+export const QUIET = { onGuess() {} };
+
+export async function assertRefuses(content, line, pattern, given = {}) {
+  const options = { ...QUIET, ...given };
   await assert.rejects(readCsv(bytesOf(content), options), isCsvError(line, pattern));
   await assert.rejects(scanCsv(streamOf(content), options).collect(), isCsvError(line, pattern));
 }

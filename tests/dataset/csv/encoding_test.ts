@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { gzipSync } from "node:zlib";
 import { readCsv, scanCsv } from "../../../dataset/mod.ts";
-import { assertReads, assertRefuses, join, linesOf, read, streamOf } from "./_support.ts";
+import { assertReads, assertRefuses, join, linesOf, QUIET, read, streamOf } from "./_support.ts";
 
 const tables = new Map();
 
@@ -48,12 +48,14 @@ Deno.test("Western text in Windows-1252 is read, with a warning", async () => {
 
 Deno.test("Windows-1252 is recognised late in a file", async () => {
   const bytes = join("name,n\n", linesOf(150_000, (i) => `x,${i}`), [0x5a, 0x6f, 0xeb], ",0\n");
-  for (const table of [await readCsv(bytes), await scanCsv(streamOf(bytes)).collect()]) {
+  for (
+    const table of [await readCsv(bytes, QUIET), await scanCsv(streamOf(bytes), QUIET).collect()]
+  ) {
     assert.equal(table.column("name").at(-1), "Zoë");
   }
 });
 
-Deno.test("other legacy encodings are refused, and read by option", async () => {
+Deno.test("other legacy encodings are refused or doubted, and read by option", async () => {
   const samples = {
     "windows-1251": ["Москва", "Да", "Ж", "г. Уфа", "iPhone чехол"],
     "koi8-r": ["Москва"],
@@ -71,9 +73,23 @@ Deno.test("other legacy encodings are refused, and read by option", async () => 
   for (const [encoding, cells] of Object.entries(samples)) {
     for (const cell of cells) {
       const bytes = legacy(oneCell(cell), encoding);
-      await assert.rejects(readCsv(bytes), /line 2.*set encoding/, `${cell} in ${encoding}`);
+      const said = await read(bytes).then(({ warnings }) => warnings[0], (error) => error);
+      assert.match(
+        said.message,
+        /line 2(: the file is not| may be in another).*set encoding/,
+        cell,
+      );
       await assertReads(bytes, { name: [cell], n: [1] }, { encoding });
     }
+  }
+});
+
+Deno.test("only another script is refused: odd Western text gets a warning", async () => {
+  await assertRefuses(legacy(oneCell("Москва"), "windows-1251"), 2, /set encoding/);
+  await assertRefuses(legacy(oneCell("北京"), "gbk"), 2, /set encoding/);
+  for (const cell of ["Seán Ó Briain", "Ní hÉireann", "ÅÄÖ åäö", "äöüß", "Ç", "Hawaiÿ¬", "€£¥"]) {
+    const { values, warnings } = await read(legacy(oneCell(cell), "windows-1252"));
+    assert.deepEqual([values.name, warnings.length], [[cell], 1]);
   }
 });
 
@@ -81,7 +97,7 @@ Deno.test("mixed or damaged encodings are refused with the line", async () => {
   await assertRefuses(join("a,b\nZoë,1\nZo", [0xeb], ",2\n"), 3, /not utf-8/);
   const filler = linesOf(150_000, (i) => `x,${i}`);
   await assertRefuses(join("a,b\nZoë,1\n", filler, "Zo", [0xeb], ",2\n"), 150_003, /not utf-8/);
-  await assertRefuses(join("a,b\nZo", [0xeb], ",1\n", filler, "Zoë,2\n"), 150_003, /set encoding/);
+  await assertRefuses(join("a,b\nZo", [0xeb], ",1\n", filler, "Zoë,2\n"), 150_003, /one encoding/);
   await assertRefuses(join("a\nx\nZo", [0xeb]), 3, /not utf-8/, { encoding: "utf8" });
   const broken = new Uint8Array(Buffer.from(`\ufeffa,b\n${filler}\ud800,1\n`, "utf16le"));
   await assertRefuses(broken, 150_002, /not utf-16le/);
@@ -90,7 +106,7 @@ Deno.test("mixed or damaged encodings are refused with the line", async () => {
 Deno.test("files that are not CSV are refused by name", async () => {
   await assertRefuses(join("PK", [3, 4, 20, 0]), 1, /spreadsheet/);
   await assertRefuses(join([0xd0, 0xcf, 0x11, 0xe0, 0xa1, 0xb1]), 1, /spreadsheet/);
-  await assertRefuses(join([0x89], "PNG\r\n\x1a\n\0\0\0\rIHDR"), 3, /binary/);
+  await assertRefuses(join([0x89], "PNG\r\n\x1a\n\0\0\0\rIHDR"), 1, /PNG/);
   await assertRefuses(new Uint8Array(5000), 1, /binary/);
   await assertRefuses("<!DOCTYPE html>\n<html>", 1, /HTML/);
   await assertRefuses('[{"a":1,"b":2}]', 1, /JSON/);

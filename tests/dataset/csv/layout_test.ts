@@ -77,7 +77,7 @@ Deno.test("a header with gaps is no title", async () => {
 });
 
 Deno.test("blank rows and trailing delimiters are dropped", async () => {
-  const text = "\n \nname,n,city\n\nAnn,1,Oslo,,\n,,\n  \nBo,2,Rome,\n,,\n\n";
+  const text = "\n \nname,n,city\n\nAnn,1,Oslo,\n,,\n  \nBo,2,Rome,\n,,\n\n";
   const { values, warnings } = await read(text);
   assert.deepEqual(values, CLEAN);
   assert.match(warnings[0].message, /2 rows of only delimiters/);
@@ -109,13 +109,13 @@ Deno.test("a file may have only a header, or none", async () => {
   });
   await assertReads("", {}, { header: false });
   await assertRefuses("", 1, /no rows/);
-  assert.match((await read("1,2\n3,4\n")).warnings[0].message, /set header to false/);
+  assert.match((await read("1,2\n")).warnings[0].message, /set header to false/);
 });
 
 Deno.test("broken rows are refused with their line", async () => {
   await assertRefuses('a,b\n"x\ny",1\n2,"open\n3,4\n', 4, /never closes/);
   await assertRefuses('a,b\n1,"open\n2,"x"\n', 2, /does not close/);
-  await assertRefuses('a,b\r\n1,2\r\n"say \\"hi\\"",3\r\n', 3, /twice/);
+  await assertRefuses('a,b\r\n1,2\r\n"say "hi"",3\r\n', 3, /twice/);
   await assertRefuses('"a,b\n1,2\n', 1, /does not close/);
   await assertRefuses("a,b\n1,2\n\n3,4,5\n", 4, /3 cells and the table 2 columns/);
   await assertRefuses("a,b\n1,2,3\n4,5,6\n7,8,9\n", 2, /3 cells/);
@@ -150,6 +150,13 @@ Deno.test("a row of totals is kept, with a warning", async () => {
 Deno.test("a guess can be refused by throwing", async () => {
   const onGuess = (guess) => guess.warning && assert.fail(guess.message);
   await assert.rejects(readCsv(bytesOf(`Report\n${TABLE}`), { onGuess }), /Skipped 1 line/);
+});
+
+Deno.test("without onGuess, a warning goes to the console", async () => {
+  const [{ warn }, lines] = [console, []];
+  console.warn = (_, line) => lines.push(line);
+  await readCsv(bytesOf(`Report\n${TABLE}`)).finally(() => console.warn = warn);
+  assert.match(lines.join("|"), /^Skipped 1 line[^|]*$/);
 });
 
 Deno.test("wrong options are refused before anything is read", async () => {

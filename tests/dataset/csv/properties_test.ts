@@ -5,7 +5,7 @@ import { contentsOf, datasetOf, scanOf } from "../../../dataset/_internal.ts";
 import { readTable } from "../../../dataset/formats/csv/_read.ts";
 import { openCsvScan } from "../../../dataset/formats/csv/_scan.ts";
 import { CsvError, Dataset, readCsv, toCsvStream } from "../../../dataset/mod.ts";
-import { bytesOf, join, streamOf, valuesOf } from "./_support.ts";
+import { bytesOf, join, QUIET, streamOf, valuesOf } from "./_support.ts";
 
 const SEEDS = [
   'id,name,when\r\n1,"Zoë ""Z""\r\n😀",2020-01-02 03:04:05.678+01:00\r\n2,5" disk,\r\n3, "x" ,NA',
@@ -129,7 +129,7 @@ Deno.test("what writeCsv writes reads back the same, with null and empty text ap
     const stream = await toCsvStream(written, { delimiter, bom, escapeFormulas: false });
     // A row of nulls in text columns alone has no spelling but a row of delimiters.
     const isAllText = columns.every(([, type]) => type === "string");
-    const read = await readCsv(stream, isAllText ? { keepBlankRows: true } : {});
+    const read = await readCsv(stream, { ...QUIET, keepBlankRows: isAllText || undefined });
     assert.deepEqual(read.columns, written.columns);
     assert.deepEqual(valuesOf(read), valuesOf(written));
   };

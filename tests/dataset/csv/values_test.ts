@@ -172,3 +172,33 @@ Deno.test("dates may have a space after each point, and a point at the end", asy
 Deno.test("the last microsecond of a far day stays in that day", async () => {
   await assertColumn(["9999-12-31 23:59:59.999999"], ["9999-12-31T23:59:59.999Z"]);
 });
+
+Deno.test("amounts stay text, and are numbers on request", async () => {
+  // deno-fmt-ignore
+  const columns = [
+    { "$1234.50": 1234.5, "-$5": -5, "$-6": -6, "($1,200.25)": -1200.25, "$ (7)": -7, "$.5": 0.5, 8: 8 },
+    { "1.200,50 €": 1200.5, "€3,5": 3.5, "-2\u00a0€": -2, "R$ 1.000,00": 1000, "5 kr.": 5, "12,5 zł": 12.5 },
+    { "$1,234": 1234, "£12": 12, "¥1,000": 1000, "₹5": 5 },
+    { "CHF 1'200.50": 1200.5, "12 EUR": 12, "US$4": 4 },
+    { "(42.10)": -42.1, "( 3 )": -3 },
+    { "12%": 0.12, "-1.1%": -0.011, "+7 %": 0.07, "100%": 1, "0.1234567890123456789012%": 0.001234567890123456789012 },
+    { "($0.1234567890123456789012)": -0.1234567890123456789012, "1.2345678901234567890123 EUR": 1.2345678901234567890123 },
+  ];
+  for (const amounts of columns) {
+    await assertDoubt(Object.keys(amounts), "x > 1", /set types\.x to "number"/);
+    await assertColumn(Object.keys(amounts), Object.values(amounts), { types: { x: "number" } });
+  }
+  for (const cell of ["$", "%", "()", "(-5)", "$5€", "$5%", "ABC 12", "$inf", "(030) 12", "5$5"]) {
+    await assertRefuses(column([cell]), 2, /not a number/, { types: { x: "number" } });
+  }
+});
+
+Deno.test("numbers that may be codes, and times finer than microseconds, are warned of", async () => {
+  const warns = async (...cells) => (await read(column(cells))).warnings.length > 0;
+  assert.ok(await warns("12E3", "45E10", "7001") && await warns("7001", "1e5"));
+  assert.ok(!await warns("1e5", "2.5") && !await warns("1e-5", "1e+5", "1.5E3"));
+  assert.ok(
+    await warns("2020-01-01T10:00:00.123456789Z") && await warns("3 Apr 2020 1:02:03.0000001"),
+  );
+  assert.ok(!await warns("2020-01-01T10:00:00.123456000Z", "2020-01-01 10:00:00.123456+0100"));
+});
