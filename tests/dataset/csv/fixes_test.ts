@@ -43,7 +43,7 @@ const CASES = [
   ["5,7\n6,8\n", {}, /read as data/, { 5: [6], 7: [8] }],
   ["0,1\n0.5,2\n", {}, /values as names/, { column1: [0, 0.5], column2: [1, 2] }],
   ["Report,\nu,v\nx,y\n", {}, /names only one/, { u: ["x"], v: ["y"] }],
-  ["a\n1,5\n2,5\n", { skipRows: 1, header: false }, /one column of numbers/, { column1: [1, 2], column2: [5, 5] }],
+  ["5\n1,5\n", { header: false, padRows: true }, /one column of numbers/, { column1: [5, 1], column2: [null, 5] }],
   ["a, b\n1, x\n", {}, /spaces/, { a: [1], b: [" x"] }],
   ["a,b\n,\n1,2\n", {}, /only delimiters/, { a: [null, 1], b: [null, 2] }],
   ["a\n1\n\n2\n", {}, /one column/, { a: [1, 2] }],
