@@ -21,7 +21,12 @@ export type { VolumeIntent } from "./_metadata.ts";
 export type { VoxelOptions } from "./_output.ts";
 export { compute, type ComputeOptions } from "./compute.ts";
 export { VolumeFormatError } from "./formats/error.ts";
-export { readVolume, type ReadVolumeOptions } from "./formats/read.ts";
+export {
+  openVolume,
+  readVolume,
+  type ReadVolumeOptions,
+  type VolumeReader,
+} from "./formats/read.ts";
 export { writeVolume, type WriteVolumeOptions } from "./formats/write.ts";
 export { mapVoxels, type MapVoxelsOptions, type VoxelTask } from "./map_voxels.ts";
 export { dilate, type DilateOptions, erode, type ErodeOptions } from "./morphology.ts";

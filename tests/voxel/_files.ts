@@ -84,3 +84,12 @@ export function npy(descr, fortran, shape, body, { major = 1, padTo = 118 } = {}
   const length = pack(major === 1 ? "Uint16" : "Uint32", [header.length]);
   return join(Uint8Array.of(0x93, ...Buffer.from("NUMPY"), major, 0), length, header, body);
 }
+
+/** `place` is the voxel size, the direction of each axis, and the centre. */
+export function mgh({ shape, values, kind = "Int16", place = undefined, footer = [] }) {
+  const type = { Uint8: 0, Int32: 1, Float32: 3, Int16: 4, Uint16: 10 }[kind];
+  const header = new Uint8Array(284);
+  header.set(pack("Int32", [1, ...shape, type, 1], false));
+  if (place) header.set(join(pack("Int16", [1], false), pack("Float32", place, false)), 28);
+  return join(header, pack(kind, values, false), pack("Float32", footer, false));
+}

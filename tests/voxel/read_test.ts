@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 import { readVolume, smooth, VolumeFormatError } from "../../voxel/mod.ts";
-import { DATATYPES, join, nifti, npy, pack } from "./_files.ts";
+import { DATATYPES, join, mgh, nifti, npy, pack } from "./_files.ts";
 import { assertClose, eachVoxel, generator, inFolder } from "./_support.ts";
 
 const VALUES = [1, 2, 3, 4, 5, 6];
@@ -96,7 +96,7 @@ Deno.test("extensions, a flag with no extension, and a later vox_offset are pass
   const late = nifti({ padding: 2 ** 21, offset: 352 + 2 ** 21 });
   assert.deepEqual(await valuesOf(late), VALUES);
   assert.deepEqual(await valuesOf(gzipSync(late)), VALUES);
-  await refuses(nifti({ offset: 100 }), /vox_offset is 100/);
+  await refuses(nifti({ offset: 352.5 }), /vox_offset is 352.5/);
 });
 
 Deno.test("unused dims may be 0, and there may be fewer than three", async () => {
@@ -105,7 +105,7 @@ Deno.test("unused dims may be 0, and there may be fewer than three", async () =>
   assert.deepEqual(await shapeOf([4, 3, 2, 1, 0, 0, 0, 0]), [3, 2, 1]);
   assert.deepEqual(await shapeOf([2, 3, 2, 0, 0, 0, 0, 0]), [3, 2, 1]);
   assert.deepEqual(await shapeOf([6, 3, 1, 1, 2, 1, 1, 0]), [3, 1, 1, 2]);
-  await refuses(nifti({ dim: [5, 2, 1, 1, 1, 3] }), /5 dimensions/);
+  assert.deepEqual(await shapeOf([5, 2, 1, 1, 1, 3]), [2, 1, 1, 3]);
   await refuses(nifti({ dim: [3, 3, -2, 1] }), /3 x -2 x 1/);
 });
 
@@ -244,6 +244,8 @@ Deno.test("a mangled header gives a sound volume or a VolumeFormatError", async 
   const files = [
     nifti(placed),
     nifti({ ...placed, version: 2, little: false, codes: [1, 0] }),
+    nifti({ offset: 384, padding: 32, extension: [1, 0, 0, 0, 32, 0, 0, 0, 6, 0, 0, 0, 65] }),
+    mgh({ shape: [3, 2, 1, 1], values: VALUES }),
     npy("'<i2'", false, [3, 2], pack("Int16", VALUES), { padTo: 0 }),
   ];
   const outcomes = { read: 0, refused: 0 };
@@ -253,7 +255,8 @@ Deno.test("a mangled header gives a sound volume or a VolumeFormatError", async 
       const at = Math.floor(next() * file.length);
       file.fill(pick([0, 1, 0x39, 0x7f, 0x80, 0xff, next() * 256]), at, at + pick([1, 1, 2, 4]));
     }
-    const volume = await readVolume(round % 4 ? file : new Blob([file]).stream()).catch((error) => {
+    const source = round % 4 ? file : new Blob([file]).stream();
+    const volume = await readVolume(source, { onWarning() {} }).catch((error) => {
       if (!(error instanceof VolumeFormatError)) throw error;
     });
     outcomes[volume ? "read" : "refused"]++;

@@ -1,5 +1,5 @@
 // From the bytes of a file to a volume's values. Every runtime that we support is little-endian.
-import { allocate, typeOf, viewAs, type VoxelArray, type VoxelType } from "../_arrays.ts";
+import { viewAs, type VoxelArray, type VoxelType } from "../_arrays.ts";
 import { badFile, type Layout, storedBytes } from "./_layout.ts";
 
 /** float32 has 24 bits; up to this many steps from zero it is within 1/64 of a step. */
@@ -17,19 +17,24 @@ export function naturalType({ stored, scale }: Layout): VoxelType {
   return steps <= MAX_FLOAT32_STEPS && isInRange ? "float32" : "float64";
 }
 
-function swapBytes(bytes: Uint8Array, width: number): void {
-  for (let start = 0; start < bytes.length; start += width) {
-    for (let low = start, high = start + width - 1; low < high; low++, high--) {
-      const byte = bytes[low]!;
-      bytes[low] = bytes[high]!;
-      bytes[high] = byte;
-    }
+function swapBytes({ buffer, byteOffset, length }: Uint8Array, width: number): void {
+  if (width === 2) {
+    const halves = new Uint16Array(buffer, byteOffset, length / 2);
+    for (let i = 0; i < halves.length; i++) halves[i] = halves[i]! << 8 | halves[i]! >> 8;
+    return;
+  }
+  const view = new DataView(buffer, byteOffset, length);
+  for (let first = 0, last = width - 4; first < length; first += width, last += width) {
+    const word = view.getInt32(first);
+    view.setInt32(first, view.getInt32(last), true);
+    view.setInt32(last, word, true);
   }
 }
 
-function decodeInt64(name: string, buffer: ArrayBufferLike, signed: boolean): Float64Array {
-  const words = signed ? new Int32Array(buffer) : new Uint32Array(buffer);
-  const values = new Float64Array(buffer);
+function decodeInt64(name: string, bytes: Uint8Array, signed: boolean): VoxelArray {
+  const { buffer, byteOffset, length } = bytes;
+  const words = viewAs(signed ? "int32" : "uint32", buffer, byteOffset, length / 4);
+  const values = viewAs("float64", buffer, byteOffset, length / 8);
   for (let i = 0; i < values.length; i++) {
     const high = words[2 * i + 1]! * 2 ** 32;
     const low = words[2 * i]! >>> 0;
@@ -46,14 +51,15 @@ function decodeInt64(name: string, buffer: ArrayBufferLike, signed: boolean): Fl
   return values;
 }
 
-function decodeFloat16(buffer: ArrayBufferLike, shared: boolean): VoxelArray {
-  const table = Float32Array.from({ length: 2 ** 16 }, (_, bits) => {
+let float16Table: Float32Array | undefined;
+
+function decodeFloat16({ buffer, byteOffset, length }: Uint8Array, values: VoxelArray): VoxelArray {
+  const table = float16Table ??= Float32Array.from({ length: 2 ** 16 }, (_, bits) => {
     const [sign, exponent, fraction] = [bits >> 15 ? -1 : 1, bits >> 10 & 31, (bits & 1023) / 1024];
     if (exponent === 31) return fraction ? NaN : sign * Infinity;
     return sign * (exponent ? (1 + fraction) * 2 ** (exponent - 15) : fraction * 2 ** -14);
   });
-  const halves = new Uint16Array(buffer);
-  const values = allocate("float32", halves.length, shared);
+  const halves = new Uint16Array(buffer, byteOffset, length / 2);
   for (let i = 0; i < halves.length; i++) values[i] = table[halves[i]!]!;
   return values;
 }
@@ -81,29 +87,28 @@ export function decodesInPlace({ stored, rowMajor }: Layout, type: VoxelType): b
   return !rowMajor && type === (stored === "int64" || stored === "uint64" ? "float64" : stored);
 }
 
-/** Takes over `buffer`, and decodes in place where the type allows. */
+/** Takes over `bytes`. The values go to `into`, or stay there if `decodesInPlace` says so. */
 export function decodeValues(
   name: string,
-  buffer: ArrayBufferLike,
+  bytes: Uint8Array,
   layout: Layout,
-  type: VoxelType,
-  shared: boolean,
+  into: VoxelArray | undefined,
 ): VoxelArray {
-  const { stored, scale } = layout;
+  const { stored, scale, rowMajor } = layout;
   const width = storedBytes(stored);
-  if (!layout.littleEndian && width > 1) swapBytes(new Uint8Array(buffer), width);
+  const length = bytes.length / width;
+  if (!layout.littleEndian && width > 1) swapBytes(bytes, width);
   let raw: VoxelArray;
-  if (stored === "float16") raw = decodeFloat16(buffer, shared && !layout.rowMajor);
+  if (stored === "float16") raw = decodeFloat16(bytes, rowMajor ? new Float32Array(length) : into!);
   else if (stored === "int64" || stored === "uint64") {
-    raw = decodeInt64(name, buffer, stored === "int64");
-  } else raw = viewAs(stored, buffer, 0, buffer.byteLength / width);
+    raw = decodeInt64(name, bytes, stored === "int64");
+  } else raw = viewAs(stored, bytes.buffer, bytes.byteOffset, length);
 
-  const inPlace = !layout.rowMajor && typeOf(raw) === type;
-  const values = inPlace ? raw : allocate(type, raw.length, shared);
-  if (layout.rowMajor) transpose(raw, values, layout.shape);
+  const values = into ?? raw;
+  if (rowMajor) transpose(raw, values, layout.shape);
   else if (scale) {
     const { slope, intercept } = scale;
-    for (let i = 0; i < raw.length; i++) values[i] = raw[i]! * slope + intercept;
-  } else if (!inPlace) values.set(raw);
+    for (let i = 0; i < length; i++) values[i] = raw[i]! * slope + intercept;
+  } else if (values !== raw) values.set(raw);
   return values;
 }

@@ -1,6 +1,7 @@
 // From a volume's values to the bytes of a file.
 import { allocate, bytesPerValue, isFloat, typeOf, type VoxelType } from "../_arrays.ts";
 import { show } from "../../internal/check.ts";
+import { errorWithFixes, type Fix, setOption } from "../../internal/fix.ts";
 import type { Volume } from "../volume.ts";
 
 const CHUNK_VALUES = 2 ** 18;
@@ -16,27 +17,35 @@ function rangeOf(type: VoxelType): [min: number, max: number] {
   return type.startsWith("u") ? [0, span - 1] : [-span / 2, span / 2 - 1];
 }
 
-function refusal(volume: Volume, index: number, type: VoxelType): RangeError {
+function refusal(volume: Volume, index: number, type: VoxelType, firstFrame: number): RangeError {
   const value = volume.data[index]!;
-  const position = volume.shape.map((size) => {
+  const position = volume.shape.map((size, axis) => {
     const along = index % size;
     index = Math.floor(index / size);
-    return along;
+    return axis === 3 ? firstFrame + along : along;
   });
   const [min, max] = rangeOf(type);
-  let mend = "set round to round the values, or choose float64";
-  if (Number.isNaN(value)) mend = "replace it, as by where(isnan(v), 0, v), or choose a float type";
-  else if (isFloat(type)) mend = Number.isFinite(Math.fround(value)) ? mend : "choose float64";
+  let fix: (string | Fix)[] = [
+    { ...setOption("round"), value: true },
+    " to round the values, or choose float64",
+  ];
+  if (Number.isNaN(value)) {
+    fix = ["replace it, as by where(isnan(v), 0, v), or choose a float type"];
+  } else if (isFloat(type)) fix = Number.isFinite(Math.fround(value)) ? fix : ["choose float64"];
   else if (roundToEven(value) < min || roundToEven(value) > max) {
-    mend = `choose a wider type, or limit the values, as by clip(v, ${min}, ${max})`;
+    fix = [`choose a wider type, or limit the values, as by clip(v, ${min}, ${max})`];
   }
-  return new RangeError(
-    `Cannot write the volume as ${type}: voxel ${show(position)} is ${value}; ${mend}`,
-  );
+  const problem = `Cannot write the volume as ${type}: voxel ${show(position)} is ${value}; `;
+  return errorWithFixes(RangeError, problem, ...fix);
 }
 
 /** Refuses a value that `type` would change, but for rounding that is asked for or expected. */
-export function checkValuesFit(volume: Volume, type: VoxelType, round: boolean): void {
+export function checkValuesFit(
+  volume: Volume,
+  type: VoxelType,
+  round: boolean,
+  firstFrame: number,
+): void {
   const { data } = volume;
   if (type === volume.type || type === "float64") return;
   const [min, max] = rangeOf(type);
@@ -51,23 +60,22 @@ export function checkValuesFit(volume: Volume, type: VoxelType, round: boolean):
       const stored = round ? roundToEven(value) : value;
       fits = Number.isInteger(stored) && stored >= min && stored <= max;
     }
-    if (!fits) throw refusal(volume, i, type);
+    if (!fits) throw refusal(volume, i, type, firstFrame);
   }
 }
 
-/** Each chunk is a new one, since the stream that gets it may keep it. */
+/** Each chunk is a new one if the stream that gets it may keep it, and else a view if it can be. */
 export function* encodeValues(
   { data }: Volume,
   type: VoxelType,
-  onProgress: (done: number) => void,
+  mayBeKept: boolean,
 ): Generator<Uint8Array> {
   const rounds = isFloat(typeOf(data)) && !isFloat(type);
   for (let start = 0; start < data.length; start += CHUNK_VALUES) {
     const values = data.subarray(start, start + CHUNK_VALUES);
-    const chunk = allocate(type, values.length);
-    if (!rounds) chunk.set(values);
-    else for (let i = 0; i < values.length; i++) chunk[i] = roundToEven(values[i]!);
-    yield new Uint8Array(chunk.buffer);
-    onProgress((start + values.length) * bytesPerValue(type));
+    const chunk = mayBeKept || type !== typeOf(data) ? allocate(type, values.length) : values;
+    if (rounds) { for (let i = 0; i < values.length; i++) chunk[i] = roundToEven(values[i]!); }
+    else if (chunk !== values) chunk.set(values);
+    yield new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.byteLength);
   }
 }

@@ -16,6 +16,9 @@ const PROOF_SHARE = 1 / 16;
 export class Input {
   readonly name: string;
   offset = 0;
+  /** The byte that the file must reach, for messages. */
+  #needed = 0;
+  #peeked: Uint8Array = new Uint8Array(0);
   readonly #reader: ByteReader;
 
   constructor(reader: ByteReader) {
@@ -24,8 +27,11 @@ export class Input {
   }
 
   async #read(into: Uint8Array): Promise<number> {
+    const held = this.#peeked.subarray(0, into.length);
+    into.set(held);
+    this.#peeked = this.#peeked.subarray(held.length);
     try {
-      const count = await this.#reader.read(into);
+      const count = held.length + await this.#reader.read(into.subarray(held.length));
       this.offset += count;
       return count;
     } catch (error) {
@@ -34,62 +40,80 @@ export class Input {
     }
   }
 
-  /** Fills `into`, on the way to byte `end` of the file. */
-  async #fill(into: Uint8Array, end: number): Promise<void> {
-    if (await this.#read(into) < into.length) throw this.#truncated(end, `${this.offset}`);
+  async #fill(into: Uint8Array): Promise<void> {
+    this.#needed = Math.max(this.#needed, this.offset + into.length);
+    if (await this.#read(into) < into.length) throw this.#truncated(`${this.offset}`);
   }
 
-  #truncated(end: number, actual: string): Error {
-    return damaged(this.name, `it is truncated, with ${actual} bytes where it needs ${end}`);
+  #truncated(actual: string): Error {
+    const problem = `it is truncated, with ${actual} bytes where it needs ${this.#needed}`;
+    return damaged(this.name, problem);
   }
 
-  /** The next `count` bytes, or fewer at the end. */
+  /** The first `count` bytes, or all of a shorter file, which are then still to be taken. */
+  async peek(count: number): Promise<Uint8Array> {
+    const bytes = await this.takeUpTo(count);
+    [this.#peeked, this.offset] = [bytes, 0];
+    return bytes;
+  }
+
+  /** The next `count` bytes, or fewer at the end. The memory grows only as they arrive. */
   async takeUpTo(count: number): Promise<Uint8Array> {
-    const bytes = new Uint8Array(count);
-    return bytes.subarray(0, await this.#read(bytes));
+    let bytes = new Uint8Array(Math.min(count, CHUNK_BYTES));
+    for (let length = 0;;) {
+      length += await this.#read(bytes.subarray(length));
+      if (length < bytes.length || length === count) return bytes.subarray(0, length);
+      bytes = new Uint8Array(bytes.buffer.transfer(Math.min(count, 2 * length)));
+    }
   }
 
   async take(count: number): Promise<Uint8Array> {
     const bytes = new Uint8Array(count);
-    await this.#fill(bytes, this.offset + count);
+    await this.#fill(bytes);
     return bytes;
   }
 
   /** Refuses at once a file that is too short to reach byte `end`. */
   checkReaches(end: number): void {
+    this.#needed = end;
     const { size, gzipped } = this.#reader;
     if (size === undefined || end <= size * (gzipped ? MAX_GZIP_RATIO : 1)) return;
-    throw this.#truncated(end, gzipped ? `${size} compressed` : `${size}`);
+    throw this.#truncated(gzipped ? `${size} compressed` : `${size}`);
   }
 
-  /** The `length` bytes from `start` on, which end the reading. */
-  async takeValues(
-    start: number,
-    length: number,
-    shared: boolean,
-    onProgress: (done: number) => void,
-  ): Promise<ArrayBufferLike> {
-    const end = start + length;
-    const skipped = new Uint8Array(Math.min(CHUNK_BYTES, start - this.offset));
-    while (this.offset < start) await this.#fill(skipped.subarray(0, start - this.offset), end);
+  async skipTo(offset: number): Promise<void> {
+    if (offset <= this.offset) return;
+    const skipped = new Uint8Array(Math.min(CHUNK_BYTES, offset - this.offset));
+    while (this.offset < offset) await this.#fill(skipped.subarray(0, offset - this.offset));
+  }
 
+  /** Fills `bytes`, calling `onProgress` on the way. */
+  async takeInto(bytes: Uint8Array, onProgress: () => void): Promise<Uint8Array> {
+    for (let done = 0; done < bytes.length; done += PROGRESS_BYTES) {
+      if (done > 0) onProgress();
+      await this.#fill(bytes.subarray(done, done + PROGRESS_BYTES));
+    }
+    return bytes;
+  }
+
+  /** The next `length` bytes, in new memory. */
+  async takeNew(length: number, shared: boolean, onProgress: () => void): Promise<Uint8Array> {
     // A server's Content-Length is one more claim; only a source that can be reopened is measured.
     const { size, gzipped, repeatable } = this.#reader;
     const isProven = length <= CHUNK_BYTES || size !== undefined && !gzipped && repeatable;
     const proof: Uint8Array[] = [];
-    while (!isProven && this.offset - start < length * PROOF_SHARE) {
-      proof.push(new Uint8Array(CHUNK_BYTES));
-      await this.#fill(proof.at(-1)!, end);
+    while (!isProven && proof.length * CHUNK_BYTES < length * PROOF_SHARE) {
+      proof.push(await this.take(CHUNK_BYTES));
     }
     const bytes = new Uint8Array(allocateBytes(length, shared));
+    const rest = bytes.subarray(proof.length * CHUNK_BYTES);
     proof.splice(0).forEach((chunk, index) => bytes.set(chunk, index * CHUNK_BYTES));
-    while (this.offset < end) {
-      const done = this.offset - start;
-      await this.#fill(bytes.subarray(done, done + PROGRESS_BYTES), end);
-      if (this.offset < end) onProgress(this.offset - start);
-    }
-    // gzip's checksum comes last, and is only checked by reading on.
-    if (gzipped) await this.takeUpTo(1);
-    return bytes.buffer;
+    await this.takeInto(rest, onProgress);
+    return bytes;
+  }
+
+  /** gzip's checksum comes last, and is only checked by reading on. */
+  async finish(): Promise<void> {
+    if (this.#reader.gzipped) await this.takeUpTo(1);
   }
 }

@@ -26,7 +26,24 @@ const FIELDS = {
   quatern: { 1: [256, "Float32"], 2: [352, "Float64"] },
   qoffset: { 1: [268, "Float32"], 2: [376, "Float64"] },
   srow: { 1: [280, "Float32"], 2: [400, "Float64"] },
+  dim_info: { 1: [39, "Uint8"], 2: [524, "Uint8"] },
+  intent_p: { 1: [56, "Float32"], 2: [80, "Float64"] },
+  slice_start: { 1: [74, "Int16"], 2: [224, "BigInt64"] },
+  slice_end: { 1: [120, "Int16"], 2: [232, "BigInt64"] },
+  slice_code: { 1: [122, "Uint8"], 2: [496, "Int32"] },
+  slice_duration: { 1: [132, "Float32"], 2: [208, "Float64"] },
+  cal_max: { 1: [124, "Float32"], 2: [192, "Float64"] },
+  cal_min: { 1: [128, "Float32"], 2: [200, "Float64"] },
 } as const satisfies Record<string, Record<NiftiVersion, Place>>;
+
+const TEXTS = {
+  descrip: { 1: 148, 2: 240, length: 80 },
+  aux_file: { 1: 228, 2: 320, length: 24 },
+  intent_name: { 1: 328, 2: 508, length: 16 },
+} as const;
+
+/** NIfTI-1's unused glmin, where FreeSurfer puts a length that dim cannot hold. */
+const LONG_VECTOR_OFFSET = 144;
 
 export const HEADER_BYTES = { 1: 348, 2: 540 } as const;
 export const MAGIC_OFFSET = { 1: 344, 2: 4 } as const;
@@ -70,6 +87,25 @@ export class NiftiFields {
   get(field: keyof typeof FIELDS, index = 0): number {
     const [offset, kind]: Place = FIELDS[field][this.version];
     return Number(this.#view[`get${kind}`](offset + index * KIND_BYTES[kind], this.littleEndian));
+  }
+
+  get longVectorLength(): number {
+    return this.version === 1 ? this.#view.getInt32(LONG_VECTOR_OFFSET, this.littleEndian) : 0;
+  }
+
+  #bytesOf(field: keyof typeof TEXTS): Uint8Array {
+    const { buffer, byteOffset } = this.#view;
+    return new Uint8Array(buffer, byteOffset + TEXTS[field][this.version], TEXTS[field].length);
+  }
+
+  /** A copy of the bytes before the first zero. */
+  getText(field: keyof typeof TEXTS): Uint8Array {
+    const bytes = this.#bytesOf(field);
+    return bytes.slice(0, bytes.includes(0) ? bytes.indexOf(0) : bytes.length);
+  }
+
+  setText(field: keyof typeof TEXTS, text: Uint8Array): void {
+    this.#bytesOf(field).set(text);
   }
 
   set(field: keyof typeof FIELDS, ...values: number[]): void {

@@ -6,9 +6,18 @@ import {
   type Geometry,
   type Qform,
   qformAffine,
+  spacingOf,
   triple,
 } from "../_geometry.ts";
-import { badFile, damaged, type Layout, type StoredType, volumeShape } from "./_layout.ts";
+import type { Input } from "./_input.ts";
+import {
+  badFile,
+  damaged,
+  type Header,
+  type Layout,
+  type StoredType,
+  volumeShape,
+} from "./_layout.ts";
 import {
   DATATYPES,
   EXTENSION_FLAG_BYTES,
@@ -19,15 +28,7 @@ import {
   type NiftiVersion,
   SPATIAL_UNITS,
 } from "./_nifti_fields.ts";
-
-interface NiftiHeader {
-  readonly layout: Layout;
-  readonly geometry: Geometry;
-  /** The values are in a second file. */
-  readonly paired: boolean;
-  /** From the start of the file that holds the values. */
-  readonly dataOffset: number;
-}
+import { readExtensions, readMetadata } from "./_nifti_metadata.ts";
 
 interface NiftiKind {
   readonly version: NiftiVersion;
@@ -39,7 +40,7 @@ const MAX_QUATERNION_LENGTH = 1.01;
 
 const COLOUR = "save one channel, or a grey version";
 const COMPLEX = "save the magnitude, or the real and imaginary parts apart";
-const REFUSED_DATATYPES: Partial<Record<number, readonly [name: string, mend: string]>> = {
+const REFUSED_DATATYPES: Partial<Record<number, readonly [name: string, fix: string]>> = {
   1: ["single-bit", "save it as uint8"],
   32: ["complex64", COMPLEX],
   128: ["RGB", COLOUR],
@@ -75,7 +76,7 @@ function isPaired(name: string, bytes: Uint8Array, version: NiftiVersion): boole
   );
 }
 
-function shapeOf(name: string, fields: NiftiFields): number[] {
+function sizesOf(name: string, fields: NiftiFields): number[] {
   const intent = fields.get("intent_code");
   if (intent >= 3000 && intent < 3100) {
     throw badFile(
@@ -88,7 +89,10 @@ function shapeOf(name: string, fields: NiftiFields): number[] {
   if (rank < 1 || rank > 7) throw damaged(name, `its header gives ${rank} dimensions`);
   const sizes = Array.from({ length: rank }, (_, axis) => fields.get("dim", axis + 1));
   while (sizes.length > 3 && sizes.at(-1) === 0) sizes.pop();
-  return volumeShape(name, sizes);
+  const isLongVector = sizes[0] === -1 && sizes.slice(1, 3).every((size) => size === 1);
+  if (isLongVector && fields.longVectorLength > 0) sizes[0] = fields.longVectorLength;
+  while (sizes.length > 4 && sizes.at(-1) === 1) sizes.pop();
+  return sizes;
 }
 
 function storedTypeOf(name: string, fields: NiftiFields): StoredType {
@@ -159,23 +163,56 @@ function geometryIn(name: string, fields: NiftiFields, shape: readonly number[])
 
 function dataOffsetOf(name: string, fields: NiftiFields, paired: boolean): number {
   const offset = fields.get("vox_offset");
-  const earliest = paired ? 0 : HEADER_BYTES[fields.version];
-  // Some writers of single files leave it 0, meaning straight after the header.
-  if (!paired && offset === 0) return earliest + EXTENSION_FLAG_BYTES;
+  const earliest = paired ? 0 : HEADER_BYTES[fields.version] + EXTENSION_FLAG_BYTES;
+  // In a single file, nifti1.h takes any smaller offset to mean the earliest.
+  if (!paired && offset < earliest) return earliest;
   if (Number.isInteger(offset) && offset >= earliest && offset <= MAX_DATA_OFFSET) return offset;
   throw damaged(name, `its vox_offset is ${offset}, not from ${earliest} to ${MAX_DATA_OFFSET}`);
 }
 
-export function parseNiftiHeader(name: string, bytes: Uint8Array, kind: NiftiKind): NiftiHeader {
+function warningsOf(sizes: readonly number[], geometry: Geometry): string[] {
+  const warnings = [];
+  const { voxelSize } = geometry;
+  const spacing = spacingOf(geometry);
+  if (spacing.some((size, axis) => size !== voxelSize[axis] && (sizes[axis] ?? 1) > 1)) {
+    const [stated, actual] = [voxelSize, spacing]
+      .map((size) => size.map((value) => Number(value.toPrecision(5))).join(" x "));
+    warnings.push(
+      `its pixdim gives a voxel size of ${stated}, but its sform gives ${actual}; ` +
+        "smoothing and other lengths go by the sform",
+    );
+  }
+  if (sizes.slice(3).filter((size) => size > 1).length > 1) {
+    warnings.push(
+      `it is ${sizes.join(" x ")}, and its axes from the fourth on are read as one; ` +
+        "an operation over time mixes their components",
+    );
+  }
+  return warnings;
+}
+
+/** Reads the header and its extensions. */
+export async function readNiftiHeader(input: Input, kind: NiftiKind): Promise<Header> {
+  const { name } = input;
   const { version, littleEndian } = kind;
+  const bytes = await input.take(HEADER_BYTES[version]);
   const fields = new NiftiFields(bytes, version, littleEndian);
   const paired = isPaired(name, bytes, version);
-  const shape = shapeOf(name, fields);
+  const sizes = sizesOf(name, fields);
+  const shape = volumeShape(name, sizes);
   const stored = storedTypeOf(name, fields);
-  return {
-    layout: { shape, stored, littleEndian, rowMajor: false, scale: scaleOf(name, fields) },
-    geometry: geometryIn(name, fields, shape),
-    paired,
-    dataOffset: dataOffsetOf(name, fields, paired),
-  };
+  const layout = { shape, stored, littleEndian, rowMajor: false, scale: scaleOf(name, fields) };
+  const geometry = geometryIn(name, fields, shape);
+  // A writer that gives the header's own size as the offset may really have left out the flag.
+  const mayLackFlag = !paired && fields.get("vox_offset") === bytes.length;
+  const dataOffset = mayLackFlag ? bytes.length : dataOffsetOf(name, fields, paired);
+  const end = paired ? MAX_DATA_OFFSET : dataOffset;
+  const { extensions, isWhole } = await readExtensions(input, end, littleEndian);
+  const foldedAxes = sizes.length > 4 ? sizes.slice(3) : undefined;
+  const { affine } = geometry;
+  const metadata = { ...readMetadata(fields), shape, affine, foldedAxes, extensions };
+  const warnings = warningsOf(sizes, geometry);
+  if (!isWhole) warnings.push("a header extension is broken, and is left out with any after it");
+  const tail = mayLackFlag ? "four more bytes" : undefined;
+  return { layout, geometry: { ...geometry, metadata }, paired, dataOffset, warnings, tail };
 }

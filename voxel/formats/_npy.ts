@@ -35,8 +35,8 @@ const REFUSED_KINDS: Partial<Record<string, string>> = {
 };
 
 function parseHeader(name: string, text: string): Layout {
-  const mend = "save it as real numbers, as with array.astype('float32')";
-  if (/['"]descr['"]\s*:\s*\[/.test(text)) throw badFile(name, "it holds structured records", mend);
+  const fix = "save it as real numbers, as with array.astype('float32')";
+  if (/['"]descr['"]\s*:\s*\[/.test(text)) throw badFile(name, "it holds structured records", fix);
   const descr = /['"]descr['"]\s*:\s*['"]([<>|=]?)([a-zA-Z])(\d{0,9})/.exec(text);
   const order = /['"]fortran_order['"]\s*:\s*(True|False)/.exec(text);
   const sizes = /['"]shape['"]\s*:\s*\(([^)]{0,1000})\)/.exec(text)?.[1]?.split(",")
@@ -50,10 +50,18 @@ function parseHeader(name: string, text: string): Layout {
   const stored = TYPES[kind + width];
   if (!stored) {
     const what = REFUSED_KINDS[kind] ?? kind + width;
-    throw badFile(name, `it holds ${what} values, which are not supported`, mend);
+    throw badFile(name, `it holds ${what} values, which are not supported`, fix);
+  }
+  const lengths = sizes.map((size) => parseInt(size));
+  if (lengths.slice(4).some((size) => size > 1)) {
+    throw badFile(
+      name,
+      `it has ${lengths.length} dimensions (${lengths.slice(0, 8).join(" x ")})`,
+      "a volume has at most 4, so reshape the array or save each component by itself",
+    );
   }
   return {
-    shape: volumeShape(name, sizes.map((size) => parseInt(size))),
+    shape: volumeShape(name, lengths),
     stored,
     littleEndian: byteOrder !== ">",
     rowMajor: order[1] === "False",

@@ -1,18 +1,12 @@
-import { type FileType, sniff, SNIFF_BYTES } from "../../io/file_type.ts";
-import { type ByteReader, openSource, type Source } from "../../io/source.ts";
-import type { JobOptions } from "../../parallel/job.ts";
-import { bytesPerValue, type FloatType } from "../_arrays.ts";
-import { checkChoice, show } from "../../internal/check.ts";
-import type { Geometry } from "../_geometry.ts";
+import { checkChoice, checkValue, COUNT, FUNCTION, show } from "../../internal/check.ts";
+import type { Source } from "../../io/source.ts";
 import { checkJobOptions } from "../../parallel/driver.ts";
-import { Volume, volumeOf, voxelsIn } from "../volume.ts";
-import { decodesInPlace, decodeValues, naturalType } from "./_decode.ts";
-import { Input } from "./_input.ts";
-import { badFile, damaged, type Layout, storedBytes } from "./_layout.ts";
-import { HEADER_BYTES } from "./_nifti_fields.ts";
-import { parseNiftiHeader, recogniseNifti } from "./_nifti_read.ts";
-import { NPY_START_BYTES, readNpyHeader } from "./_npy.ts";
-import { halfOf, siblingOf } from "./_pair.ts";
+import type { JobOptions } from "../../parallel/job.ts";
+import { type FloatType, typeOf, type VoxelArray, type VoxelType } from "../_arrays.ts";
+import { type Volume, voxelsIn } from "../volume.ts";
+import { naturalType } from "./_decode.ts";
+import { openFile } from "./_header.ts";
+import { DEFAULT_MAX_BYTES, ValueReader } from "./_values.ts";
 
 /**
  * Options for {@linkcode readVolume}. With a `pool`, the values are put on shared memory, where its
@@ -41,91 +35,123 @@ export interface ReadVolumeOptions extends JobOptions {
    * @default {8 * 2 ** 30}
    */
   readonly maxBytes?: number;
-}
-
-interface Header {
-  readonly layout: Layout;
-  readonly geometry?: Geometry;
-  readonly paired: boolean;
-  readonly dataOffset: number;
-}
-
-const ACTION = "read a volume";
-const DEFAULT_MAX_BYTES = 8 * 2 ** 30;
-const MAX_VOXELS = 2 ** 31 - 1;
-
-async function readHeader(input: Input): Promise<Header> {
-  const first = await input.takeUpTo(NPY_START_BYTES);
-  if (first.length === NPY_START_BYTES && sniff(first)?.format === "npy") {
-    const layout = await readNpyHeader(input.name, first, (count) => input.take(count));
-    return { layout, paired: false, dataOffset: input.offset };
-  }
-  const start = Uint8Array.of(...first, ...await input.takeUpTo(SNIFF_BYTES - first.length));
-  const type = sniff(start);
-  const kind = type?.format === "nifti" ? recogniseNifti(start) : undefined;
-  if (!kind) throw unknownFormat(input.name, start, type);
-  const bytes = new Uint8Array(HEADER_BYTES[kind.version]);
-  bytes.set(start);
-  bytes.set(await input.take(bytes.length - start.length), start.length);
-  return parseNiftiHeader(input.name, bytes, kind);
-}
-
-function unknownFormat(name: string, start: Uint8Array, type: FileType | undefined): Error {
-  if (start.length === 0) return badFile(name, "it is empty", "fetch or export it again");
-  if (!type) return badFile(name, "it is not NIfTI or NumPy .npy", "convert it to one of them");
-  if (type.format === "nifti" || type.format === "npy") {
-    return damaged(name, "its header is broken");
-  }
-  return badFile(name, `it is ${type.description}, not a volume that can be read`, type.fix);
-}
-
-/** The other half of a pair, which may be gzipped when this one is not, or the other way round. */
-async function openSibling(
-  place: string | URL,
-  half: "hdr" | "img",
-  signal: AbortSignal | undefined,
-): Promise<ByteReader> {
-  try {
-    return await openSource(siblingOf(place, half), { signal });
-  } catch (error) {
-    if ((error as Error)?.name !== "NotFound") throw error;
-    return await openSource(siblingOf(place, half, true), { signal })
-      .catch(() => Promise.reject(error));
-  }
-}
-
-async function readValues(
-  input: Input,
-  { layout, geometry, dataOffset }: Header,
-  options: ReadVolumeOptions,
-): Promise<Volume> {
-  const { type = naturalType(layout), maxBytes = DEFAULT_MAX_BYTES, pool, onProgress } = options;
-  const { shape } = layout;
-  const voxels = voxelsIn(shape);
-  const total = voxels * storedBytes(layout.stored);
-  input.checkReaches(dataOffset + total);
-  const bytes = Math.max(total, voxels * bytesPerValue(type));
-  if (voxels > MAX_VOXELS || bytes > maxBytes) {
-    const [limit, mend] = voxels > MAX_VOXELS
-      ? [`the limit of ${MAX_VOXELS} voxels`, "split it"]
-      : [`the limit of ${maxBytes} bytes`, "raise maxBytes"];
-    const problem = `its ${shape.join(" x ")} values take ${bytes} bytes, which is over ${limit}`;
-    throw badFile(input.name, problem, `${mend} if it really is that large`);
-  }
-  const shared = Boolean(pool?.size);
-  const buffer = await input.takeValues(
-    dataOffset,
-    total,
-    shared && decodesInPlace(layout, type),
-    (done) => onProgress?.({ done, total }),
-  );
-  const data = decodeValues(input.name, buffer, layout, type, shared);
-  onProgress?.({ done: total, total });
-  return geometry ? volumeOf(data, shape, geometry) : new Volume(data, shape);
+  /**
+   * Called for each thing about the file that is suspect, such as two voxel sizes that disagree.
+   * @default {console.warn}
+   */
+  readonly onWarning?: (message: string) => void;
 }
 
 /**
- * Reads NIfTI-1, NIfTI-2 or NumPy's `.npy`, gzipped or not; the format is told by content. Either
+ * An open file, whose time points are read in order. Disposing closes it.
+ *
+ * @example
+ * ```ts
+ * import type { VolumeReader } from "@withal/kit/voxel";
+ *
+ * const timePoints = (file: VolumeReader) => file.shape[3] ?? 1;
+ * ```
+ */
+export interface VolumeReader extends AsyncDisposable {
+  /** The shape of the whole volume. */
+  readonly shape: Volume["shape"];
+  /** The type that the values get. */
+  readonly type: VoxelType;
+  /**
+   * Reads the next time points. Wait for one read before starting the next.
+   *
+   * @param timePoints How many to read; the last part may have fewer. By default, all that are left.
+   * @param out An array of `type` to read into, such as the `data` of the part before.
+   * @returns A volume with as many axes as the file's, or `undefined` at the end.
+   */
+  read(timePoints?: number, out?: VoxelArray): Promise<Volume | undefined>;
+}
+
+const ACTION = "read a volume";
+
+function checkReadOptions(options: ReadVolumeOptions): void {
+  checkJobOptions(ACTION, options, ["type", "image", "maxBytes", "onWarning"]);
+  const { type, maxBytes = DEFAULT_MAX_BYTES, onWarning = console.warn } = options;
+  checkChoice(ACTION, "type", type, ["float32", "float64"]);
+  checkValue(ACTION, "onWarning", onWarning, FUNCTION);
+  if (typeof maxBytes !== "number" || !(maxBytes > 0)) {
+    throw new RangeError(`Cannot ${ACTION}: maxBytes is ${show(maxBytes)}; give a number above 0`);
+  }
+}
+
+function roomIn(out: VoxelArray, type: VoxelType, length: number): VoxelArray {
+  if (typeOf(out) === type && out.length >= length) return out.subarray(0, length);
+  throw new TypeError(
+    `Cannot ${ACTION}: out is ${show(out)}; give an array of at least ${length} ${type} values`,
+  );
+}
+
+/**
+ * Opens a file as {@linkcode readVolume} does, and reads only its header. A series that is too large
+ * for memory can then be read a few time points at a time, and `maxBytes` limits each read. MGH
+ * files and `.npy` files in C order are held whole all the same.
+ *
+ * @example
+ * ```ts
+ * import { openVolume, stats, Volume, writeVolume } from "@withal/kit/voxel";
+ * import { tempDir, withAsyncContext } from "@withal/kit/contextlib";
+ * import assert from "node:assert/strict";
+ *
+ * await withAsyncContext(tempDir(), async (dir) => {
+ *   await writeVolume(new Volume(Int16Array.of(1, 3, 5, 7), [2, 1, 1, 2]), `${dir}/bold.nii.gz`);
+ *   await using file = await openVolume(`${dir}/bold.nii.gz`);
+ *   const means = [];
+ *   for (let part; (part = await file.read(1));) means.push((await stats(part)).mean);
+ *   assert.deepEqual(means, [2, 6]);
+ * });
+ * ```
+ *
+ * @param source A path, URL, `Uint8Array`, `Blob`, `Response` or `ReadableStream`.
+ * @param options The type of the values, and a limit on their size.
+ * @returns The open file.
+ */
+export async function openVolume(
+  source: Source,
+  options: ReadVolumeOptions = {},
+): Promise<VolumeReader> {
+  checkReadOptions(options);
+  const { image, maxBytes = DEFAULT_MAX_BYTES, signal, onWarning = console.warn } = options;
+  const file = await openFile(source, image, { signal, onWarning });
+  const close = async () => await file.reader[Symbol.asyncDispose]();
+  try {
+    const { layout, warnings } = file.header;
+    const { type = naturalType(layout) } = options;
+    const values = new ValueReader(file, type, options, maxBytes);
+    for (const warning of warnings) onWarning(`In reading ${file.input.name}: ${warning}`);
+    let isReady = true;
+    return {
+      shape: Object.freeze([...layout.shape]) as Volume["shape"],
+      type,
+      async read(timePoints, out) {
+        if (timePoints !== undefined) checkValue(ACTION, "timePoints", timePoints, COUNT);
+        if (!isReady) {
+          throw new TypeError(
+            `Cannot ${ACTION}: the read before has failed or is not done; await it`,
+          );
+        }
+        const frames = Math.min(timePoints ?? Infinity, values.framesLeft);
+        if (frames === 0) return undefined;
+        const room = out && roomIn(out, type, voxelsIn(layout.shape.slice(0, 3)) * frames);
+        isReady = false;
+        const volume = await values.read(frames, room);
+        isReady = true;
+        return volume;
+      },
+      [Symbol.asyncDispose]: close,
+    };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+/**
+ * Reads NIfTI-1, NIfTI-2, MGH or NumPy's `.npy`, gzipped or not, and tells which by content. Either
  * half of a `.hdr`/`.img` pair may be named. Values are scaled as the header says, and the affine is
  * the one that nibabel gives. A damaged or unsupported file is a {@linkcode VolumeFormatError}.
  *
@@ -147,32 +173,6 @@ async function readValues(
  * @returns The volume.
  */
 export async function readVolume(source: Source, options: ReadVolumeOptions = {}): Promise<Volume> {
-  checkJobOptions(ACTION, options, ["type", "image", "maxBytes"]);
-  const { image, maxBytes = DEFAULT_MAX_BYTES, signal } = options;
-  checkChoice(ACTION, "type", options.type, ["float32", "float64"]);
-  if (typeof maxBytes !== "number" || !(maxBytes > 0)) {
-    throw new RangeError(`Cannot ${ACTION}: maxBytes is ${show(maxBytes)}; give a number above 0`);
-  }
-  const half = halfOf(source);
-  const place = source as string | URL;
-  await using first = half === "img"
-    ? await openSibling(place, "hdr", signal)
-    : await openSource(source, { signal });
-  const input = new Input(first);
-  const header = await readHeader(input);
-  if (!header.paired) {
-    if (image === undefined && half !== "img") return await readValues(input, header, options);
-    throw badFile(input.name, "it holds its own values, and is no half of a pair", "read it alone");
-  }
-  if (image === undefined && !half) {
-    throw badFile(
-      input.name,
-      "it is the header of a .hdr/.img pair",
-      "name it by a path or URL that ends in .hdr, or give the other half as the image option",
-    );
-  }
-  await using second = image !== undefined || half === "img"
-    ? await openSource(image ?? source, { signal })
-    : await openSibling(place, "img", signal);
-  return await readValues(new Input(second), header, options);
+  await using file = await openVolume(source, options);
+  return (await file.read())!;
 }

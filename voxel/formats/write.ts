@@ -3,17 +3,19 @@ import { type Destination, writeChunks } from "../../io/destination.ts";
 import { withAsyncContext } from "../../contextlib/with_context.ts";
 import type { JobOptions } from "../../parallel/job.ts";
 import { bytesPerValue, VOXEL_TYPES, type VoxelType } from "../_arrays.ts";
-import { BOOLEAN, checkChoice, checkValue, show } from "../../internal/check.ts";
-import { checkVolume } from "../_grid.ts";
+import { BOOLEAN, checkChoice, checkValue, COUNT, show } from "../../internal/check.ts";
+import { checkVolume, framesOf } from "../_grid.ts";
+import { checkedParts, isInParts } from "../_series.ts";
 import { checkJobOptions } from "../../parallel/driver.ts";
-import type { Volume } from "../volume.ts";
+import { geometryOf, type Volume, voxelsIn } from "../volume.ts";
 import { checkValuesFit, encodeValues } from "./_encode.ts";
-import { MAX_NIFTI1_SIZE, niftiHeader } from "./_nifti_write.ts";
+import { MAX_NIFTI1_SIZE, niftiHeader, niftiSizes } from "./_nifti_write.ts";
 import { npyHeader } from "./_npy.ts";
 import { halfOf, pathOf, siblingOf } from "./_pair.ts";
 
 /**
- * Options for {@linkcode writeVolume}. Progress is in bytes of values; a `pool` shares the work of gzip.
+ * Options for {@linkcode writeVolume}. A `pool` shares the work of gzip. Progress is in bytes of
+ * values.
  *
  * @example
  * ```ts
@@ -46,13 +48,15 @@ export interface WriteVolumeOptions extends JobOptions {
    * @default {whether the path ends in `.gz`}
    */
   readonly gzip?: boolean;
+  /** How many time points a series has that comes in parts. The header is written before them. */
+  readonly timePoints?: number;
 }
 
 type Format = NonNullable<WriteVolumeOptions["format"]>;
 
 const ACTION = "write the volume";
 
-function formatFor(volume: Volume, path: string, asked: Format | undefined): Format {
+function formatFor(sizes: readonly number[], path: string, asked: Format | undefined): Format {
   const extension = /\.(nii|hdr|img|npy)(\.gz)?$/i.exec(path)?.[1]?.toLowerCase();
   if (asked ? extension && (asked === "npy") !== (extension === "npy") : path && !extension) {
     throw new RangeError(
@@ -60,19 +64,72 @@ function formatFor(volume: Volume, path: string, asked: Format | undefined): For
         "end the name in .nii, .nii.gz, .hdr, .img or .npy",
     );
   }
-  const isLong = volume.shape.some((size) => size > MAX_NIFTI1_SIZE);
+  const isLong = sizes.some((size) => size > MAX_NIFTI1_SIZE);
   if (asked === "nifti1" && isLong) {
     throw new RangeError(
-      `Cannot ${ACTION} as NIfTI-1: it is ${volume.shape.join(" x ")}, and no size may be over ` +
+      `Cannot ${ACTION} as NIfTI-1: it is ${sizes.join(" x ")}, and no size may be over ` +
         `${MAX_NIFTI1_SIZE}; choose the format "nifti2"`,
     );
   }
   return asked ?? (extension === "npy" ? "npy" : isLong ? "nifti2" : "nifti1");
 }
 
+function wrongCount(actual: string, timePoints: number): RangeError {
+  return new RangeError(
+    `Cannot ${ACTION}: the parts have ${actual} time points and timePoints is ${timePoints}; ` +
+      "correct one of them",
+  );
+}
+
+/** Checks the first part's values at once, and then the others' as it comes to them. */
+async function writeParts(
+  first: Volume,
+  others: AsyncIterable<Volume> | Iterable<Volume>,
+  shape: readonly number[],
+  destination: Destination,
+  options: WriteVolumeOptions,
+): Promise<void> {
+  const path = pathOf(destination);
+  const { type = first.type, round = false, gzip = /\.gz$/i.test(path), signal, pool } = options;
+  const geometry = geometryOf(first);
+  const format = formatFor(niftiSizes(geometry, shape), path, options.format);
+  checkValuesFit(first, type, round, 0);
+  const paired = halfOf(destination) !== undefined;
+  const header = format === "npy"
+    ? npyHeader(shape, type)
+    : niftiHeader(geometry, shape, type, format === "nifti1" ? 1 : 2, paired);
+  const [total, timePoints] = [voxelsIn(shape) * bytesPerValue(type), shape[3] ?? 1];
+  let [done, frames] = [0, 0];
+  function* chunksOf(part: Volume): Generator<Uint8Array> {
+    if ((frames += framesOf(part)) > timePoints) throw wrongCount(`${frames} or more`, timePoints);
+    for (const chunk of encodeValues(part, type, !gzip)) {
+      done += chunk.length;
+      yield chunk;
+      options.onProgress?.({ done, total });
+    }
+  }
+  async function* chunks(): AsyncGenerator<Uint8Array> {
+    if (!paired) yield header;
+    yield* chunksOf(first);
+    for await (const part of others) {
+      checkValuesFit(part, type, round, frames);
+      yield* chunksOf(part);
+    }
+    if (frames < timePoints) throw wrongCount(`${frames}`, timePoints);
+  }
+  const how = { signal, gzip, pool, size: total };
+  if (!paired) return await writeChunks(destination, chunks(), how);
+  // The header is written first and put in place last, so a failure leaves both old files.
+  const place = destination as string | URL;
+  await withAsyncContext(atomicWrite(siblingOf(place, "hdr")), async (stream) => {
+    await writeChunks(stream, [header], { signal, gzip });
+    await writeChunks(siblingOf(place, "img"), chunks(), how);
+  });
+}
+
 /**
  * Writes a volume as NIfTI or NumPy's `.npy`. A file is replaced only when the new one is complete.
- * NIfTI keeps the affine, the qform, the units and the repetition time; `.npy` keeps only values.
+ * NIfTI keeps the geometry and what else of the header still holds; `.npy` keeps only values.
  * A path that ends in `.hdr` or `.img` writes both files of a pair.
  *
  * @example
@@ -87,42 +144,35 @@ function formatFor(volume: Volume, path: string, asked: Format | undefined): For
  * assert.deepEqual((await readVolume(new Blob(chunks))).data, Uint8Array.of(0, 2, 2));
  * ```
  *
- * @param volume What to write.
+ * @param volume What to write: a volume, or the parts of a series in order, with `timePoints`. Each
+ * part is written before the next is asked for.
  * @param destination A path, a `file:` URL, or a `WritableStream`, which is closed at the end.
  * @param options The type to store, and the format.
  * @returns A promise that resolves when it is written.
  */
 export async function writeVolume(
-  volume: Volume,
+  volume: Volume | AsyncIterable<Volume>,
   destination: Destination,
   options: WriteVolumeOptions = {},
 ): Promise<void> {
-  checkVolume(ACTION, "the first argument", volume);
-  checkJobOptions(ACTION, options, ["type", "round", "format", "gzip"]);
-  const path = pathOf(destination);
-  const { type = volume.type, round = false, gzip = /\.gz$/i.test(path), signal } = options;
-  checkChoice(ACTION, "type", type, VOXEL_TYPES);
+  if (!isInParts(volume)) checkVolume(ACTION, "the first argument", volume);
+  checkJobOptions(ACTION, options, ["type", "round", "format", "gzip", "timePoints"]);
+  const { round = false, gzip = false, timePoints } = options;
+  checkChoice(ACTION, "type", options.type, VOXEL_TYPES);
   checkChoice(ACTION, "format", options.format, ["nifti1", "nifti2", "npy"]);
-  if (round !== undefined) checkValue(ACTION, "round", round, BOOLEAN);
-  if (gzip !== undefined) checkValue(ACTION, "gzip", gzip, BOOLEAN);
-  const format = formatFor(volume, path, options.format);
-  checkValuesFit(volume, type, round);
-
-  const paired = halfOf(destination) !== undefined;
-  const header = format === "npy"
-    ? npyHeader(volume.shape, type)
-    : niftiHeader(volume, type, format === "nifti1" ? 1 : 2, paired);
-  const total = volume.data.length * bytesPerValue(type);
-  function* chunks(): Generator<Uint8Array> {
-    if (!paired) yield header;
-    yield* encodeValues(volume, type, (done) => options.onProgress?.({ done, total }));
+  checkValue(ACTION, "round", round, BOOLEAN);
+  checkValue(ACTION, "gzip", gzip, BOOLEAN);
+  if (!isInParts(volume)) {
+    const frames = framesOf(volume);
+    if ((timePoints ?? frames) !== frames) throw wrongCount(`${frames}`, timePoints!);
+    return await writeParts(volume, [], volume.shape, destination, options);
   }
-  const how = { signal, gzip, pool: options.pool, size: total };
-  if (!paired) return await writeChunks(destination, chunks(), how);
-  // The header is written first and put in place last, so a failure leaves both old files.
-  const place = destination as string | URL;
-  await withAsyncContext(atomicWrite(siblingOf(place, "hdr")), async (stream) => {
-    await writeChunks(stream, [header], { signal, gzip });
-    await writeChunks(siblingOf(place, "img"), chunks(), how);
-  });
+  checkValue(ACTION, "timePoints", timePoints, COUNT);
+  const parts = checkedParts(ACTION, volume);
+  try {
+    const first = (await parts.next()).value!;
+    await writeParts(first, parts, [...first.shape.slice(0, 3), timePoints!], destination, options);
+  } finally {
+    await parts.return(undefined);
+  }
 }
