@@ -52,6 +52,20 @@ export interface Column {
   /** A bitmap with 1 for each row that has a value; absent when every row has one. */
   readonly validity?: Uint8Array | undefined;
   readonly dictionary?: Dictionary | undefined;
+  /** Read it with {@linkcode spellingOf}. */
+  readonly spelling?: { readonly of: Column["values"]; readonly cells: Column } | undefined;
+}
+
+/**
+ * How a CSV file wrote each row, while the column is on its way to a CSV writer and still has those
+ * values. For text, booleans that say whether it had no quotes; else text, or null to spell it anew.
+ */
+export function spellingOf({ spelling, values }: Column): Column | undefined {
+  return spelling?.of === values ? spelling.cells : undefined;
+}
+
+export function withSpelling(column: Column, cells: Column | undefined): Column {
+  return cells ? { ...column, spelling: { of: column.values, cells } } : column;
 }
 
 /** What the type checker knows of a column. */

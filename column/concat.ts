@@ -5,6 +5,8 @@ import {
   type Column,
   type DataType,
   type NumberArray,
+  spellingOf,
+  withSpelling,
 } from "./column.ts";
 import { entryCount, joinDictionaries, trimDictionary } from "./dictionary.ts";
 import { allocateIntegers, integerRange, nullColumn } from "./storage.ts";
@@ -14,6 +16,14 @@ import { internEntries } from "../dataset/summary/_groups.ts";
 export function concatColumns(type: DataType, columns: readonly Column[]): Column {
   const parts = columns.filter((part) => part.values.length > 0);
   if (parts.length <= 1) return parts[0] ?? nullColumn(type, 0);
+  const joined = concatParts(type, parts);
+  if (!parts.some(spellingOf)) return joined;
+  const kind = type === "string" ? "boolean" : "string";
+  const cells = parts.map((part) => spellingOf(part) ?? nullColumn(kind, part.values.length));
+  return withSpelling(joined, concatParts(kind, cells));
+}
+
+function concatParts(type: DataType, parts: readonly Column[]): Column {
   const rows = parts.reduce((sum, part) => sum + part.values.length, 0);
   const validity = concatValidity(parts, rows);
   const { dictionary } = parts[0]!;

@@ -1,13 +1,20 @@
 // Picks rows out of a column. Texts keep their dictionary; only codes move.
 import { Lane } from "../asm/expr_codes.ts";
 import { bitmapBytes, getBit, sliceBitmap } from "./bitmap.ts";
-import { allocateLike, type Column } from "./column.ts";
+import { allocateLike, type Column, spellingOf, withSpelling } from "./column.ts";
 import { BIT, laneOf, Program } from "./program.ts";
+
+/** The column with these of its rows. `move` picks the same rows of its spelling. */
+function moved(column: Column, rows: Partial<Column>, move: (cells: Column) => Column): Column {
+  const cells = spellingOf(column);
+  return withSpelling({ ...column, ...rows }, cells && move(cells));
+}
 
 /** Rows `start` to `end`. The values are not copied. */
 export function sliceColumn(column: Column, start: number, end: number): Column {
   const validity = column.validity && sliceBitmap(column.validity, start, end);
-  return { ...column, values: column.values.subarray(start, end), validity };
+  const values = column.values.subarray(start, end);
+  return moved(column, { values, validity }, (cells) => sliceColumn(cells, start, end));
 }
 
 export function countBits(bitmap: Uint8Array): number {
@@ -43,7 +50,11 @@ export function compressColumn(column: Column, bitmap: Uint8Array, count: number
     out.set(program.read(packed, lane, kept) as never, filled);
     filled += kept;
   });
-  return { ...column, values: out, validity: outBits };
+  return moved(
+    column,
+    { values: out, validity: outBits },
+    (cells) => compressColumn(cells, bitmap, count),
+  );
 }
 
 /** The rows at `indexes`, in that order. */
@@ -63,7 +74,8 @@ export function takeColumn(
     ? takeWords
     : takePairs;
   take(values, wide, out);
-  return { ...column, values: out, validity: validity && takeBits(validity, wide) };
+  const taken = { values: out, validity: validity && takeBits(validity, wide) };
+  return moved(column, taken, (cells) => takeColumn(cells, wide));
 }
 
 // One loop for each width: a loop that sees one kind of array runs several times as fast. The reads

@@ -1,7 +1,6 @@
 // The doors into Dataset and Scan for readers and writers. None of this is public.
 import type { Column, Field } from "../column/column.ts";
-import type { JobOptions } from "../parallel/job.ts";
-import type { TableSource } from "./formats/_format.ts";
+import type { SourceOptions, TableSource } from "./formats/_format.ts";
 import { Table } from "./_table.ts";
 import { type Dataset, tableOf, wrapTable } from "./dataset.ts";
 import { planOf, type Scan, wrapPlan } from "./scan.ts";
@@ -34,8 +33,8 @@ export function scanOf<Row extends object = UnknownRow>(open: TableSource): Scan
 /** Opens the source and checks every verb against its fields. Dispose of the result. */
 export async function openScan<Row extends object>(
   scan: Scan<Row>,
-  { pool, signal, onProgress }: JobOptions = {},
+  { pool, signal, onProgress, keepsSpelling }: SourceOptions = {},
 ): Promise<OpenScan> {
   const { OpenScan } = await import("./plan/_run.ts");
-  return await OpenScan.open(planOf(scan), { pool, signal, onProgress });
+  return await OpenScan.open(planOf(scan), { pool, signal, onProgress, keepsSpelling });
 }

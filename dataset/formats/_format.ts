@@ -6,8 +6,13 @@ import type { JobOptions } from "../../parallel/job.ts";
 import type { Batch } from "../_table.ts";
 import type { Outcome, Pipeline } from "../plan/_pipeline.ts";
 
+export interface SourceOptions extends JobOptions {
+  /** The rows go to a CSV writer, so a CSV source gives each column its spelling. */
+  readonly keepsSpelling?: boolean | undefined;
+}
+
 /** Where a scan's rows come from. It is opened anew each time the scan is run. */
-export type TableSource = (options: JobOptions) => Promise<TableReader>;
+export type TableSource = (options: SourceOptions) => Promise<TableReader>;
 
 /** An open table, which is read once. Disposing it closes whatever it reads from. */
 export interface TableReader extends AsyncDisposable {

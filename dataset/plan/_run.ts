@@ -3,7 +3,7 @@ import { checkJobOptions } from "../../parallel/driver.ts";
 import type { JobOptions } from "../../parallel/job.ts";
 import { type Batch, concatBatches, Table } from "../_table.ts";
 import { type Dataset, wrapTable } from "../dataset.ts";
-import type { TableReader } from "../formats/_format.ts";
+import type { SourceOptions, TableReader } from "../formats/_format.ts";
 import type { EncodedBatch, EncodeOptions } from "../formats/write/_encode.ts";
 import { planAggregation } from "../operators/_aggregate.ts";
 import { planDerive } from "../operators/_derive.ts";
@@ -45,8 +45,8 @@ export class OpenScan implements AsyncDisposable {
     this.#options = options;
   }
 
-  static async open(tree: PlanNode, options: JobOptions): Promise<OpenScan> {
-    checkJobOptions("run the scan", options);
+  static async open(tree: PlanNode, options: SourceOptions): Promise<OpenScan> {
+    checkJobOptions("run the scan", options, ["keepsSpelling"]);
     const scan = new OpenScan(options);
     try {
       scan.#stage = await scan.#plan(tree, options);

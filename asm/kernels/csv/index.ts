@@ -13,5 +13,6 @@ export { blankBareNa, blankCells, checkRows, locateCells } from "./cells";
 export { parseBigints, parseNumbers } from "./numbers";
 export { narrowToDays, parseTimes } from "./times";
 export { parseBooleans } from "./words";
+export { keepCopiable } from "./spelling";
 export { parseTexts } from "./texts";
 export { narrowToInt32, packValidity } from "./pack";

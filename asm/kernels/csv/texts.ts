@@ -36,7 +36,8 @@ function append(start: usize, length: usize, entry: u32, offsets: usize, bytes: 
 /**
  * Stores a u32 code for each cell, a u32 of `filled` that is 0 for null, and the dictionary in
  * `offsets` and `bytes`. `table` is room for `2 ** bits` u32, at least twice `count`, and `keys`
- * for `count` u64. Returns the number of entries, negated if some of them may be equal.
+ * for `count` u64. With 0 `bits`, every cell gets an entry of its own. Returns the number of
+ * entries, negated if some of them may be equal.
  */
 export function parseTexts(
   cells: usize,
@@ -50,7 +51,7 @@ export function parseTexts(
   bytes: usize,
 ): i32 {
   const mask = (<u32> 1 << bits) - 1;
-  let entries: u32 = 0, nulls: u32 = 0, isDistinct = true;
+  let entries: u32 = 0, nulls: u32 = 0, isDistinct = bits > 0;
   memory.fill(table, 0, 4 << bits);
   store<u32>(offsets, 0);
   for (let row: u32 = 0; row < <u32> count; row++) {

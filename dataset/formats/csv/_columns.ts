@@ -1,14 +1,19 @@
 import {
   BARE,
   DEFERRED,
+  DOTTED,
   ENCLOSED,
+  GROUPED,
   MISFIT,
+  MONEY,
   NEEDS_COMMA,
   NOT_DMY,
   NOT_MDY,
   NOT_YMD,
   PERCENT,
   QUOTED,
+  UNSURE_COMMA,
+  UNSURE_POINT,
 } from "../../../asm/csv_codes.ts";
 import { bitmapBytes } from "../../../column/bitmap.ts";
 import { allocateCodes, type Column, type DataType } from "../../../column/column.ts";
@@ -18,6 +23,9 @@ import { powersOf, wordsAt, writePowers } from "./_machine.ts";
 
 /** The trait that rules out each order of a date's parts. */
 export const RULED_OUT = { dmy: NOT_DMY, mdy: NOT_MDY, ymd: NOT_YMD } as const;
+
+/** The traits of numbers in another notation than the one that `writeCsv` uses. */
+const FOREIGN = NEEDS_COMMA | UNSURE_COMMA | GROUPED | DOTTED | MONEY | PERCENT;
 
 /** All that decides the values of a column. */
 export interface Format {
@@ -85,11 +93,24 @@ export class ColumnParser {
   /** The values of a column, and what its cells show. If that is against the format, they are junk. */
   read(reading: Reading): { column: Column; stats: ColumnStats } {
     const { type } = reading.format;
-    if (type === "string") return { stats: this.examine(reading), column: this.#strings() };
+    if (type === "string") {
+      const stats = this.examine(reading);
+      this.#grid.blankMissing();
+      return { stats, column: this.#strings(this.#tableBits) };
+    }
     const quoting = this.#grid.locate(reading.column);
     const stats = this.#examineAs(reading.families[0]!, reading, quoting);
     if (stats.traits & DEFERRED) this.#roundDeferred();
     return { stats, column: { type, validity: this.#validity(), values: this.#valuesAs(type) } };
+  }
+
+  /** The spelling of the column that was read last, as `spellingOf` describes it. */
+  spelling({ type, decimal }: Format): Column | undefined {
+    const { machine, cells, rows } = this.#grid;
+    if (type === "string") return { type: "boolean", values: this.#grid.bareRows() };
+    const foreign = FOREIGN | (decimal === "," ? UNSURE_POINT : 0);
+    const kept = machine.kernels.keepCopiable(cells, rows, this.#traits, foreign);
+    return kept > 0 ? this.#strings(0) : undefined;
   }
 
   #examineAs(family: Family, { column, format, known }: Reading, quoting: number): ColumnStats {
@@ -173,14 +194,13 @@ export class ColumnParser {
     return bits > 7 ? new Int16Array(integers) : new Int8Array(integers);
   }
 
-  #strings(): Column {
+  #strings(tableBits: number): Column {
     const { machine, cells, rows } = this.#grid;
-    this.#grid.blankMissing();
     const found = machine.kernels.parseTexts(
       cells,
       rows,
       this.#table,
-      this.#tableBits,
+      tableBits,
       this.#values,
       this.#narrow,
       this.#traits,

@@ -12,6 +12,8 @@ const FORMULA = 2;
 /** First in a cell, it may start a number or a date. */
 const NUMERIC = 4;
 const DIGIT = 8;
+/** Anywhere, it would break the row: a line end, a quote or the delimiter. */
+const SYNTAX = 16;
 
 /** Unquoted, these are read as null, a boolean or a number. */
 const WORDS = ["na", "n/a", "#n/a", "null", "none", "nan", "inf", "infinity", "true", "false"];
@@ -28,6 +30,7 @@ function classify(delimiter: string): Uint8Array {
     for (const character of characters) classes[character.charCodeAt(0)]! |= meaning;
   };
   mark(`",;|${delimiter}`, SPECIAL);
+  mark(`"\r\n\0\x1a${delimiter}`, SYNTAX);
   mark("=+-@\t\r", FORMULA);
   mark("+-.0123456789", NUMERIC);
   mark("0123456789", DIGIT);
@@ -85,13 +88,21 @@ function couldBeComment(bytes: Uint8Array, start: number, end: number): boolean 
   return end - start > 1 && bytes[start] === HASH && [HASH, 0x20].includes(bytes[start + 1]!);
 }
 
+export interface TextEncoding {
+  readonly delimiter: string;
+  readonly escapeFormulas: boolean;
+  readonly header?: boolean;
+  /** The texts came from a CSV file without quotes, and get them only where the syntax needs them. */
+  readonly wasBare?: boolean;
+}
+
 /**
  * Each entry as a CSV field. Quotes go round whatever needs them, and round a cell that a reader
  * could take for a number, date, boolean or null; a header can only be taken for a comment.
  */
 export function encodeCsvTexts(
   { bytes: source, offsets: starts }: Dictionary,
-  options: { delimiter: string; escapeFormulas: boolean; header?: boolean },
+  options: TextEncoding,
 ): EncodedTexts {
   const classes = classify(options.delimiter);
   const entries = starts.length - 1;
@@ -105,12 +116,14 @@ export function encodeCsvTexts(
     const start = starts[entry]!;
     const end = starts[entry + 1]!;
     let seen = 0;
-    for (let i = start; i < end && !(seen & SPECIAL); i++) seen |= classes[source[i]!]!;
+    for (let i = start; i < end && !(seen & SYNTAX); i++) seen |= classes[source[i]!]!;
     const first = start < end ? classes[source[start]!]! : 0;
-    const isQuoted = start === end || seen & SPECIAL || hasBlankEnd(source, start, end) ||
-      (options.header
-        ? couldBeComment(source, start, end)
-        : first & NUMERIC || couldBeAnotherType(source, start, end, seen));
+    const isQuoted = options.wasBare
+      ? seen & SYNTAX || start === end
+      : start === end || seen & SPECIAL || hasBlankEnd(source, start, end) ||
+        (options.header
+          ? couldBeComment(source, start, end)
+          : first & NUMERIC || couldBeAnotherType(source, start, end, seen));
     if (isQuoted) bytes[at++] = QUOTE;
     if (first & FORMULA && options.escapeFormulas && !isPlainNumber(source, start, end)) {
       bytes[at++] = APOSTROPHE;

@@ -170,6 +170,14 @@ export class Grid {
     return bounds.findIndex((at) => at > 0 && at < this.#spill) >> 1;
   }
 
+  /** For each row of the located column, 1 if it has no quotes. */
+  bareRows(): Uint8Array {
+    const bounds = wordsAt(this.machine, this.cells, this.rows * 2);
+    const flags = new Uint8Array(this.rows);
+    for (let row = 0; row < flags.length; row++) flags[row] = +(bounds[2 * row]! < this.#spill);
+    return flags;
+  }
+
   /** Where in the chunk a cell starts. The row must have that cell. */
   offsetOf(row: number, column: number): number {
     const first = wordsAt(this.machine, this.#rowList + row * 8, 1)[0]!;

@@ -1,4 +1,4 @@
-import { MISFIT, QUOTED } from "../../../asm/csv_codes.ts";
+import { BARE, MISFIT, QUOTED } from "../../../asm/csv_codes.ts";
 import { QUOTE } from "../write/_texts.ts";
 import { CHUNK_BYTES } from "./_buffers.ts";
 import { FAMILIES, FITS } from "./_stats.ts";
@@ -40,7 +40,7 @@ export function lookalikes(
   const { stats } = decodeChunk({ chunk, work }).note;
   return columns.filter((_, i) => {
     const traits = stats[i]?.traits ?? 0;
-    return traits & FITS && !(traits & (MISFIT | QUOTED));
+    return traits & FITS && !(traits & (MISFIT | QUOTED | BARE));
   });
 }
 

@@ -1,3 +1,4 @@
+import { withSpelling } from "../../../column/column.ts";
 import type { Batch } from "../../_table.ts";
 import type { Decoded } from "../_format.ts";
 import { ColumnParser, type Reading } from "./_columns.ts";
@@ -10,6 +11,7 @@ export interface ChunkWork {
   readonly readings: readonly Reading[];
   /** Otherwise the columns are only examined. */
   readonly decodes: boolean;
+  readonly keepsSpelling?: boolean;
 }
 
 export interface ParsedChunk {
@@ -28,7 +30,7 @@ const TAIL_ROWS = 8;
 
 /** Runs on any thread. Gives no batch if the chunk has no rows, or is only examined. */
 export function decodeChunk(
-  { chunk, work: { dialect, readings, decodes } }: { chunk: Chunk; work: ChunkWork },
+  { chunk, work: { dialect, readings, decodes, keepsSpelling } }: { chunk: Chunk; work: ChunkWork },
 ): Decoded<ParsedChunk> & { batches: Batch[] } {
   const grid = new Grid(chunk, dialect);
   const { fault, rows, blankRows, oddRows } = grid;
@@ -42,7 +44,13 @@ export function decodeChunk(
     const stats = readings.map((reading) => parser.examine(reading));
     return { batches: [], note: { ...shape, stats } };
   }
-  const parts = readings.map((reading) => parser.read(reading));
+  const parts = readings.map((reading) => {
+    const { column, stats } = parser.read(reading);
+    return {
+      stats,
+      column: keepsSpelling ? withSpelling(column, parser.spelling(reading.format)) : column,
+    };
+  });
   return {
     batches: [{ rows, columns: parts.map((part) => part.column) }],
     note: { ...shape, stats: parts.map((part) => part.stats) },

@@ -2,7 +2,7 @@ import type { Source } from "../../../io/source.ts";
 import type { JobOptions } from "../../../parallel/job.ts";
 import { passThrough } from "../../plan/_pipeline.ts";
 import { runSplits } from "../../plan/_splits.ts";
-import type { Splits, TableReader } from "../_format.ts";
+import type { SourceOptions, Splits, TableReader } from "../_format.ts";
 import { CsvFile, type CsvSplit, type Settings } from "./_file.ts";
 import type { Inference } from "./_inference.ts";
 import type { ParsedChunk } from "./_parse.ts";
@@ -43,9 +43,11 @@ function splitsOf(
   file: CsvFile,
   columns: readonly Inference[],
   { onGuess }: Settings,
+  keepsSpelling: boolean,
 ): Splits<CsvSplit, ParsedChunk> {
   for (const column of columns) column.checkType();
-  return file.splits(() => file.workOn(columns, true), (split, parsed) => {
+  const workNow = () => ({ ...file.workOn(columns, true), keepsSpelling });
+  return file.splits(workNow, (split, parsed) => {
     let isStale = false;
     for (const [i, stats] of parsed.stats.entries()) {
       const column = columns[i]!;
@@ -55,14 +57,14 @@ function splitsOf(
       // The first decimal comma or ordered date may come after the chunk was handed out.
       isStale ||= !readsAlike(split.work.readings[i]!.format, column.inferred, stats.traits);
     }
-    return isStale ? { ...split, work: file.workOn(columns, true) } : undefined;
+    return isStale ? { ...split, work: workNow() } : undefined;
   });
 }
 
 export async function openCsvScan(
   source: Source,
   settings: Settings,
-  job: JobOptions,
+  job: SourceOptions,
 ): Promise<TableReader> {
   const file = await CsvFile.open(source, settings, job);
   try {
@@ -81,7 +83,10 @@ export async function openCsvScan(
     }
     return {
       fields: columns.map((column) => column.field(file.isShort || isSearched && open.has(column))),
-      read: (request) => splitsOf(file, request.columns.map((index) => columns[index]!), settings),
+      read({ columns: indexes, pipeline }) {
+        const keepsSpelling = Boolean(job.keepsSpelling) && pipeline.sink.kind !== "aggregate";
+        return splitsOf(file, indexes.map((index) => columns[index]!), settings, keepsSpelling);
+      },
       [Symbol.asyncDispose]: () => file[Symbol.asyncDispose](),
     };
   } catch (error) {

@@ -4,6 +4,7 @@ import { trimDictionary } from "../../../column/dictionary.ts";
 import type { Batch } from "../../_table.ts";
 import { encodeCsvTexts } from "../csv/_encode.ts";
 import { MAX_CELL_BYTES, putAscii, putDate, putInt64, putNumber, putTimestamp } from "./_digits.ts";
+import { type Copies, copiesOf } from "./_spelling.ts";
 import { type EncodedTexts, encodeJsonTexts, QUOTE, SLACK } from "./_texts.ts";
 
 /** How rows become text. Plain data, so that a worker can do the encoding. */
@@ -31,6 +32,7 @@ interface Lane {
   readonly prefixLength: number;
   readonly texts: EncodedTexts | undefined;
   readonly textView: DataView | undefined;
+  readonly copies: Copies | undefined;
 }
 
 const [NUMBER, STRING, TIMESTAMP, DATE, BIGINT] = [0, 1, 2, 3, 4];
@@ -62,6 +64,7 @@ function laneOf(source: Column, index: number, options: EncodeOptions): Lane {
     prefixLength: prefix.length - SLACK,
     texts,
     textView: texts && new DataView(texts.bytes.buffer),
+    copies: isCsv ? copiesOf(source, column, options) : undefined,
   };
 }
 
@@ -72,6 +75,8 @@ function loadBlock(lane: Lane, start: number, end: number): number {
   if (values instanceof BigInt64Array) new BigInt64Array(block.buffer).set(values);
   else block.set(values);
   let size = (end - start) * (lane.prefixLength + MAX_CELL_BYTES);
+  const bounds = lane.copies?.bounds;
+  for (let i = 2 * start; bounds && i < 2 * end; i += 2) size += bounds[i + 1]! - bounds[i]!;
   if (!texts) return size;
   for (let i = 0; i < end - start; i++) {
     const code = block[i]! >>> 0;
@@ -156,7 +161,10 @@ function putRows(
     for (let index = 0; index < lanes.length; index++) {
       const lane = lanes[index]!;
       at = putBytes(view, at, lane.prefix, 0, lane.prefixLength);
-      if (!lane.validity || getBit(lane.validity, row)) {
+      const { copies } = lane;
+      if (copies && copies.bounds[2 * row + 1]) {
+        at = putBytes(view, at, copies.view, copies.bounds[2 * row]!, copies.bounds[2 * row + 1]!);
+      } else if (!lane.validity || getBit(lane.validity, row)) {
         at = putValue(view, at, lane, row - start, isJson);
       } else if (isJson) at = putAscii(view, at, "null");
     }

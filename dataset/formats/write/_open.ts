@@ -10,10 +10,11 @@ export async function openRows<Row extends object>(
   table: Dataset<Row> | Scan<Row>,
   options: JobOptions,
   extras: readonly string[] = [],
+  keepsSpelling: boolean = false,
 ): Promise<OpenScan> {
   checkOptions(action, options, [...extras, "pool", "signal", "onProgress"]);
   if (table instanceof Dataset) return await openScan(table.scan(), options);
-  if (table instanceof Scan) return await openScan(table, options);
+  if (table instanceof Scan) return await openScan(table, { ...options, keepsSpelling });
   throw new TypeError(
     `Cannot ${action}: the table is ${show(table)}; give a Dataset or a Scan first, ` +
       "and see Dataset.fromRows for an array of objects",

@@ -121,7 +121,13 @@ export async function writeText<Row extends object>(
   // The scan is opened and closed within the write, so that a stream is aborted on any failure and
   // a file that is also the input is closed before it is replaced.
   async function* chunks(): AsyncGenerator<Uint8Array, void> {
-    await using scan = await openRows(ACTIONS[format], table, options, EXTRAS[format]);
+    await using scan = await openRows(
+      ACTIONS[format],
+      table,
+      options,
+      EXTRAS[format],
+      format === "csv",
+    );
     const delimiter = options.delimiter ?? (isTsv(destination) ? "\t" : ",");
     for await (const chunk of chunksOf(scan, format, { ...options, delimiter }, tally)) {
       yield chunk;
@@ -130,7 +136,7 @@ export async function writeText<Row extends object>(
     }
   }
   checkFormatOptions(format, options);
-  await writeChunks(destination, chunks(), { signal: options.signal });
+  await writeChunks(destination, chunks(), { signal: options.signal, pool: options.pool });
   return tally;
 }
 
@@ -143,7 +149,13 @@ export async function streamText<Row extends object>(
   // Cancelling has to end a read that is waiting for a slow source.
   const cancelled = new AbortController();
   const signal = AbortSignal.any([cancelled.signal, ...options.signal ? [options.signal] : []]);
-  const scan = await openRows(ACTIONS[format], table, { ...options, signal }, EXTRAS[format]);
+  const scan = await openRows(
+    ACTIONS[format],
+    table,
+    { ...options, signal },
+    EXTRAS[format],
+    format === "csv",
+  );
   const chunks = chunksOf(scan, format, options, { rows: 0, escapedFormulas: 0 });
   let onAbort: () => void;
   let closing: Promise<void> | undefined;
