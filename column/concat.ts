@@ -10,7 +10,7 @@ import {
 } from "./column.ts";
 import { entryCount, joinDictionaries, trimDictionary } from "./dictionary.ts";
 import { allocateIntegers, integerRange, nullColumn } from "./storage.ts";
-import { internEntries } from "../dataset/summary/_groups.ts";
+import { internEntries } from "./groups.ts";
 
 /** The rows of all the parts, which are of this type. A lone part is returned, not copied. */
 export function concatColumns(type: DataType, columns: readonly Column[]): Column {

@@ -5,7 +5,7 @@ import { entryCount, trimDictionary } from "../../column/dictionary.ts";
 import { takeColumn } from "../../column/take.ts";
 import { checkOptions, show } from "../../internal/check.ts";
 import { checkNames, findFields, isRecord } from "../_arguments.ts";
-import { forEachBlock, Scratch } from "../_scratch.ts";
+import { forEachBlock, Scratch } from "../../column/scratch.ts";
 import type { Table } from "../_table.ts";
 import type { SortOptions } from "../types.ts";
 

@@ -3,7 +3,7 @@ import { trimDictionary } from "../../column/dictionary.ts";
 import type { AggregateName } from "../../expr/plan.ts";
 import { takeColumn } from "../../column/take.ts";
 import { concatColumns } from "../../column/concat.ts";
-import { findFirstRows, type Groups, label, pair, slotsOfGroups } from "./_groups.ts";
+import { findFirstRows, type Groups, label, pair, slotsOfGroups } from "../../column/groups.ts";
 import {
   addValues,
   countValues,

@@ -4,9 +4,9 @@ import { clearBit, fullBitmap } from "../../column/bitmap.ts";
 import type { CodeArray, Column } from "../../column/column.ts";
 import { trimDictionary } from "../../column/dictionary.ts";
 import { countBits, takeColumn } from "../../column/take.ts";
-import { BLOCK_ROWS, forEachBlock, Scratch } from "../_scratch.ts";
+import { BLOCK_ROWS, forEachBlock, Scratch } from "../../column/scratch.ts";
 import { integerRange, nullColumn } from "../../column/storage.ts";
-import { type Groups, slotsOfGroups } from "./_groups.ts";
+import { type Groups, slotsOfGroups } from "../../column/groups.ts";
 
 /** With no keys, rows take turns among this many states, so that no row waits for the one before. */
 const LANES = 8;

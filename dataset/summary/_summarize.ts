@@ -6,7 +6,7 @@ import { concatColumns } from "../../column/concat.ts";
 import { nullColumn } from "../../column/storage.ts";
 import type { Batch } from "../_table.ts";
 import { type Aggregator, aggregatorOf, type State } from "./_aggregators.ts";
-import { groupRows, type Groups } from "./_groups.ts";
+import { groupRows, type Groups } from "../../column/groups.ts";
 
 /** How to summarise a batch whose columns are the keys and then the operands. Plain data. */
 export interface Grouping {

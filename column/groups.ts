@@ -1,12 +1,7 @@
-import {
-  allocateCodes,
-  type CodeArray,
-  type Column,
-  type Dictionary,
-} from "../../column/column.ts";
-import { entryCount, trimDictionary } from "../../column/dictionary.ts";
-import { takeColumn } from "../../column/take.ts";
-import { BLOCK_ROWS, forEachBlock, randomSeed, Scratch } from "../_scratch.ts";
+import { allocateCodes, type CodeArray, type Column, type Dictionary } from "./column.ts";
+import { entryCount, trimDictionary } from "./dictionary.ts";
+import { takeColumn } from "./take.ts";
+import { BLOCK_ROWS, forEachBlock, randomSeed, Scratch } from "./scratch.ts";
 
 /** An id below `slots` for each row, equal just where the rows are. Some slots may go unused. */
 export interface Labels {

@@ -1,7 +1,7 @@
 import { Machine, SCRATCH_START } from "../asm/machine.ts";
 import { binary, type Kernels } from "../asm/table.gen.ts";
-import { bytesOf, type CodeArray, type Column, type Dictionary } from "../column/column.ts";
-import { laneOf } from "../column/program.ts";
+import { bytesOf, type CodeArray, type Column, type Dictionary } from "./column.ts";
+import { laneOf } from "./program.ts";
 
 /** Rows per kernel call: few enough that a block's arrays stay in the first-level cache. */
 export const BLOCK_ROWS = 2048;
