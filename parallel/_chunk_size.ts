@@ -1,15 +1,13 @@
 // How many items of a map go into one message, and how many may be read ahead.
+import { timing } from "./_protocol.ts";
 
-/** The time that a chunk should take, in ms: long beside a message, short beside a job. */
-const CHUNK_MS = 4;
-/** A chunk that has taken this long was misjudged, and the rest of it is shared out again. */
-const CHUNK_BUDGET = 25;
 const MAX_CHUNK = 2048;
 /** More than a worker holds, so that one slow chunk does not idle the others in an ordered imap. */
 const CHUNKS_AHEAD_PER_WORKER = 4;
 
 export interface ChunkRules {
   readonly workers: number;
+  readonly maxChunk: number;
   readonly lazy: boolean;
   readonly chunkSize: number | undefined;
   readonly readAhead: number | undefined;
@@ -24,7 +22,7 @@ export class ChunkSizer {
 
   constructor(rules: ChunkRules) {
     this.#rules = rules;
-    this.budget = rules.chunkSize === undefined ? CHUNK_BUDGET : 0;
+    this.budget = rules.chunkSize === undefined ? timing.chunkBudget : 0;
   }
 
   /** Notes the time that reading took, as a slow synchronous source blocks the calling thread. */
@@ -34,20 +32,20 @@ export class ChunkSizer {
 
   recordRun(count: number, ms: number): void {
     if (count === 0) return;
-    const ideal = Math.floor(CHUNK_MS / (ms / count + this.#readMsPerItem));
+    const ideal = Math.floor(timing.chunk / (ms / count + this.#readMsPerItem));
     const trusted = Math.max(this.#estimate, 4 * count);
     this.#estimate = Math.max(1, Math.min(ideal, trusted, MAX_CHUNK));
   }
 
   /** The size of the next chunk, given the items still unsent and the results already used. */
   size(remaining: number, consumed: number): number {
-    const { workers, lazy, chunkSize, readAhead = Infinity } = this.#rules;
-    if (chunkSize !== undefined) return Math.min(chunkSize, readAhead);
+    const { workers, maxChunk, lazy, chunkSize, readAhead = Infinity } = this.#rules;
+    if (chunkSize !== undefined) return Math.min(chunkSize, readAhead, maxChunk);
     // Chunks shrink towards the end, so that the workers finish together.
     const share = Math.min(remaining, readAhead) / (2 * workers);
     // A loop that takes only a few results has only a few items read for it.
     const earned = lazy ? consumed / (CHUNKS_AHEAD_PER_WORKER * workers) : Infinity;
-    return Math.max(1, Math.floor(Math.min(this.#estimate, share, earned)));
+    return Math.max(1, Math.floor(Math.min(this.#estimate, share, earned, maxChunk)));
   }
 
   /** The most items that may be read and not yet used, with chunks of `size`. */

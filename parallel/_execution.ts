@@ -1,13 +1,22 @@
 // Runs one job. Workers and the calling thread share this code, and so give the same results.
-import { LOAD_ALLOWANCE, type PackedOutcome, type Work } from "./_protocol.ts";
-import { explainTaskError, type TaskData, type TaskFunction } from "./task_data.ts";
-import { callWithin, loadWatchdog, settleWithin, TIMED_OUT } from "./_watchdog.ts";
+import { isThenable, show } from "../internal/check.ts";
 import { cloneError, loadTimeoutError, timeoutError } from "./_failures.ts";
+import { type PackedOutcome, timing } from "./_protocol.ts";
+import { TaskScope } from "./_task_scope.ts";
+import { callWithin, loadWatchdog, settleWithin, TIMED_OUT } from "./_watchdog.ts";
 import { isCloneable, packThrown } from "./errors.ts";
-import type { TaskContext } from "./tasks.ts";
+import type { Iteration, Work } from "./scheduler.ts";
+import { explainTaskError, type TaskData, type TaskFunction } from "./task_data.ts";
+
+/** The generator tasks that are open on a thread. */
+export type Generators = Map<number, {
+  readonly scope: TaskScope;
+  readonly iterator: Iterator<unknown> | AsyncIterator<unknown>;
+}>;
 
 /** The thread that an execution is on. */
 export interface Host {
+  readonly generators: Generators;
   isCancelled(): boolean;
   progress(index: number, done: number, total: number | undefined): void;
   /** The task has looked at its signal. */
@@ -18,20 +27,18 @@ export interface Host {
 
 // A task that reports on every turn of a tight loop would bury the calling thread.
 const UNTHROTTLED_REPORTS = 1000;
-const REPORT_INTERVAL = 10;
 
 export class Execution {
   /** Whether a call was cut short, which may have left the thread's state half changed. */
   timedOut = false;
   readonly #work: Work;
   readonly #host: Host;
+  readonly #scope: TaskScope;
   readonly #values: unknown[] = [];
   #failure: PackedOutcome["failure"];
   #transfer: Set<Transferable> | undefined;
-  #controller: AbortController | undefined;
   #started = 0;
   #over = false;
-  #noticed = false;
   #reports = 0;
   #reportedAt = 0;
   #heldReport: Parameters<Host["progress"]> | undefined;
@@ -39,15 +46,26 @@ export class Execution {
   constructor(work: Work, host: Host) {
     this.#work = work;
     this.#host = host;
+    const resumed = work.iteration && host.generators.get(work.iteration.generator);
+    this.#scope = resumed?.scope ?? new TaskScope();
+    this.#scope.enter(this);
+  }
+
+  get isGenerator(): boolean {
+    return this.#work.iteration !== undefined;
+  }
+
+  get isCancelled(): boolean {
+    return !this.#over && this.#host.isCancelled();
   }
 
   /** Never rejects: `deliver` gives the outcome. */
   async run(task: TaskData, loading: TaskFunction | Promise<TaskFunction>): Promise<void> {
-    const { items, spread, timeout, budget } = this.#work;
+    const { items, spread, timeout, budget, iteration } = this.#work;
     try {
       const fn = typeof loading === "function" ? loading : await this.#load(loading);
       if (timeout) await loadWatchdog();
-      const context = new Context(this);
+      const { context } = this.#scope;
       this.#started = performance.now();
       const deadline = budget && Date.now() + budget;
       for (const item of items) {
@@ -55,6 +73,11 @@ export class Execution {
         const args = spread ? item as unknown[] : [item];
         if (!Array.isArray(args)) {
           throw new TypeError("Cannot spread the item: it is not an array of arguments; use map");
+        }
+        if (iteration) {
+          const move = () => this.#iterate(iteration, () => fn.apply(context, args));
+          this.#values.push(...await (timeout ? this.#timed(move) : move()) as unknown[]);
+          break;
         }
         const value = timeout
           ? this.#timed(() => fn.apply(context, args))
@@ -67,9 +90,35 @@ export class Execution {
     }
   }
 
+  /** Gives the generator's next value in a list of one, or an empty list at its end. */
+  async #iterate({ generator, action }: Iteration, call: () => unknown): Promise<unknown[]> {
+    const { generators } = this.#host;
+    if (action === "open") {
+      const result = call();
+      const iterator = iteratorOf(isThenable(result) ? await result : result);
+      if (!this.#over) generators.set(generator, { scope: this.#scope, iterator });
+    }
+    const iterator = generators.get(generator)?.iterator;
+    if (action === "close") {
+      generators.delete(generator);
+      if (iterator) this.#scope.abort();
+      await iterator?.return?.();
+      return [];
+    }
+    let isOver = true;
+    try {
+      const next = await iterator?.next();
+      if (!next || next.done) return [];
+      isOver = false;
+      return [await next.value];
+    } finally {
+      if (isOver) generators.delete(generator);
+    }
+  }
+
   async #load(loading: Promise<TaskFunction>): Promise<TaskFunction> {
     if (!this.#work.timeout) return await loading;
-    const limit = this.#work.timeout + LOAD_ALLOWANCE;
+    const limit = this.#work.timeout + timing.loadAllowance;
     const fn = await settleWithin(loading, limit);
     if (fn !== TIMED_OUT) return fn;
     this.timedOut = true;
@@ -98,7 +147,7 @@ export class Execution {
   deliver(send: (outcome: PackedOutcome, transfer: Transferable[]) => void): void {
     if (this.#heldReport) this.#host.progress(...this.#heldReport);
     this.#over = true;
-    if (this.timedOut) this.#controller?.abort(timeoutError(this.#work.timeout));
+    if (this.timedOut) this.#scope.abort(timeoutError(this.#work.timeout));
     const values = this.#values;
     const ms = this.#started && performance.now() - this.#started;
     try {
@@ -112,26 +161,12 @@ export class Execution {
 
   /** Aborts the task's signal if the job has been cancelled. */
   noticeCancel(): void {
-    if (!this.#controller || this.#noticed || this.#over || !this.#host.isCancelled()) return;
-    // Set first: aborting reads the signal's `aborted`, which leads back here.
-    this.#noticed = true;
-    this.#controller.abort();
+    this.#scope.noticeCancel();
   }
 
-  get signal(): AbortSignal {
-    if (this.#controller) return this.#controller.signal;
-    const { signal } = this.#controller = new AbortController();
+  /** The task has looked at its signal. */
+  watching(): void {
     if (!this.#over) this.#host.watching();
-    this.noticeCancel();
-    // A busy task never receives the cancel message, so these look at the shared flag first.
-    const poll = (key: keyof AbortSignal) => {
-      this.noticeCancel();
-      return Reflect.get(AbortSignal.prototype, key, signal);
-    };
-    return Object.defineProperties(signal, {
-      aborted: { get: () => poll("aborted") },
-      throwIfAborted: { value: () => poll("throwIfAborted").call(signal) },
-    });
   }
 
   progress(done: number, total: number | undefined): void {
@@ -143,7 +178,9 @@ export class Execution {
     if (this.#over) return;
     this.#heldReport = [this.#values.length, done, total];
     const now = Date.now();
-    if (++this.#reports > UNTHROTTLED_REPORTS && now - this.#reportedAt < REPORT_INTERVAL) return;
+    if (++this.#reports > UNTHROTTLED_REPORTS && now - this.#reportedAt < timing.reportInterval) {
+      return;
+    }
     this.#reportedAt = now;
     this.#host.progress(...this.#heldReport);
     this.#heldReport = undefined;
@@ -154,28 +191,11 @@ export class Execution {
   }
 }
 
-/** The part of an execution that its task may touch. */
-class Context implements TaskContext {
-  readonly #execution: Execution;
-
-  constructor(execution: Execution) {
-    this.#execution = execution;
-  }
-
-  get signal(): AbortSignal {
-    return this.#execution.signal;
-  }
-
-  // Getters, so that they can be destructured and yet cost nothing to a task that ignores them.
-  get progress(): TaskContext["progress"] {
-    return (done, total) => this.#execution.progress(done, total);
-  }
-
-  get transfer(): TaskContext["transfer"] {
-    return (...buffers) => this.#execution.transfer(buffers);
-  }
-}
-
-function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof value === "object" && typeof (value as PromiseLike<unknown>)?.then === "function";
+function iteratorOf(result: unknown): Iterator<unknown> | AsyncIterator<unknown> {
+  const { [Symbol.iterator]: sync, [Symbol.asyncIterator]: async } = Object(result);
+  if (typeof (async ?? sync) === "function") return (async ?? sync).call(result);
+  throw new TypeError(
+    `Cannot stream the task: it returned ${show(result)}, which is not iterable; ` +
+      "make it a generator (function*), or call it with run",
+  );
 }

@@ -17,11 +17,13 @@ export function loadTimeoutError(limit: number): Error {
 
 export function cloneError(what: "arguments" | "result", cause: unknown): Error {
   const reason = shorten(cause instanceof Error ? cause.message : typeof cause).slice(0, 200);
-  const mend = /transfer|detach/i.test(reason)
+  const fix = /transfer|detach/i.test(reason)
     ? "transfer an array's buffer, not the array, and only once"
+    : /Generator\b/.test(reason) && what === "result"
+    ? "read a generator's values with pool.stream(task, args)"
     : "use only values that structuredClone accepts";
   const error = new DOMException(
-    `Cannot send the ${what} of the task: ${reason.replace(/\.$/, "")}; ${mend}`,
+    `Cannot send the ${what} of the task: ${reason.replace(/\.$/, "")}; ${fix}`,
     "DataCloneError",
   );
   defineField(error, "cause", cause);

@@ -1,6 +1,7 @@
 // A message costs the calling thread more than a tiny task costs its worker. So a result that fits
 // in a number is left in shared memory, and one message announces all that arrive until it is read.
-import { CONTROL_CELLS, FIRST_SLOT, type Outcome, SLOTS } from "./_protocol.ts";
+import { CONTROL_CELLS, FIRST_SLOT, SLOTS } from "./_protocol.ts";
+import type { Outcome } from "./scheduler.ts";
 
 /** A slot's tag is 0 while it is empty, NUMBER, or FIRST_CONSTANT plus a position in CONSTANTS. */
 const NUMBER = 1;

@@ -1,16 +1,24 @@
 // One map in progress: cuts the input into chunks, submits them, and hands the results back.
-import { onAbort } from "./_abort.ts";
+import { unwatchAbort, watchAbort } from "../internal/abort.ts";
 import { ChunkSizer } from "./_chunk_size.ts";
-import type { Failure, Job, Outcome, Scheduler } from "./_protocol.ts";
 import { Source } from "./_source.ts";
 import { blameItem } from "./_failures.ts";
 import { isCloneable } from "./errors.ts";
 import type { ImapOptions } from "./options.ts";
+import {
+  callerContext,
+  type Failure,
+  type Job,
+  type Outcome,
+  type Scheduler,
+} from "./scheduler.ts";
 
 /** What the pool decides about a map, beside the user's options. */
-export interface Plan extends Pick<Job, "task" | "original" | "spread"> {
+export interface MapPlan extends Pick<Job, "task" | "original" | "spread"> {
   readonly scheduler: Pick<Scheduler, "submit" | "cancel">;
   readonly workers: number;
+  /** No worker takes more items than this. */
+  readonly maxChunk: number;
   readonly initArgs: readonly unknown[] | undefined;
   /** Whether results are yielded as they come, rather than collected. */
   readonly lazy: boolean;
@@ -25,11 +33,13 @@ interface Chunk<T> {
 }
 
 export class Mapping<T> {
-  readonly #plan: Plan;
+  readonly #plan: MapPlan;
   readonly #options: ImapOptions<T>;
   readonly #source: Source<T>;
   readonly #sizer: ChunkSizer;
-  readonly #unwatch: (() => void) | undefined;
+  /** The source and the callbacks run in the context of the map's caller. */
+  readonly #context = callerContext();
+  readonly #onAbort = () => this.abort(this.#options.signal!.reason);
   /** Unsettled chunks, and how many items' worth of progress each has reported. */
   readonly #jobs = new Map<Job, number>();
   /** Items that came back unstarted, in order. */
@@ -47,13 +57,13 @@ export class Mapping<T> {
   #flushTimer: ReturnType<typeof setTimeout> | undefined;
   #wakers: (() => void)[] = [];
 
-  constructor(plan: Plan, items: Iterable<T> | AsyncIterable<T>, options: ImapOptions<T>) {
+  constructor(plan: MapPlan, items: Iterable<T> | AsyncIterable<T>, options: ImapOptions<T>) {
     const { signal, readAhead, transfer, chunkSize = transfer && 1 } = options;
     this.#plan = plan;
     this.#options = options;
     this.#sizer = new ChunkSizer({ ...plan, chunkSize, readAhead });
     this.#source = new Source(items, () => this.#advance());
-    this.#unwatch = signal && onAbort(signal, () => this.#abort(signal.reason));
+    if (signal) watchAbort(signal, this.#onAbort);
   }
 
   throwIfAborted(): void {
@@ -98,14 +108,15 @@ export class Mapping<T> {
   /** Cancels what is left and closes the source. Resolves when no chunk is running. */
   stop(): Promise<void> {
     if (this.#stopping) return this.#stopping;
+    const closing = new Promise((resolve) => this.#context(() => resolve(this.#source.close())))
+      .then(() => undefined, (error) => ({ error }));
     this.#stopping = Promise.resolve().then(async () => {
-      const closing = this.#source.close().then(() => undefined, (error) => ({ error }));
       while (this.#jobs.size > 0) await this.#change();
       const failure = await closing;
       // As in a for-of loop, an error in closing does not hide the one that ended the loop.
       if (failure && !this.#failure) throw failure.error;
     });
-    this.#unwatch?.();
+    if (this.#options.signal) unwatchAbort(this.#options.signal, this.#onAbort);
     clearTimeout(this.#flushTimer);
     for (const job of [...this.#jobs.keys()].reverse()) this.#plan.scheduler.cancel(job);
     return this.#stopping;
@@ -115,7 +126,8 @@ export class Mapping<T> {
     return new Promise((resolve) => this.#wakers.push(resolve));
   }
 
-  #abort(error: unknown): void {
+  abort(error: unknown): void {
+    if (this.#stopping) return;
     this.#failure = { error, after: 0 };
     this.stop();
     this.#advance();
@@ -193,15 +205,17 @@ export class Mapping<T> {
       items: chunk.items,
       budget: this.#sizer.budget,
       group: this.#plan,
+      context: this.#context,
       onProgress: ({ done, total }, index) => {
         this.#jobs.set(job, index + (total ? Math.min(Math.max(done / total, 0), 1) : 0));
         this.#report();
       },
-      settle: (outcome) => {
-        this.#jobs.delete(job);
-        if (!this.#stopping) this.#accept(chunk, outcome, transfer.length > 0);
-        this.#advance();
-      },
+      settle: (outcome) =>
+        this.#context(() => {
+          this.#jobs.delete(job);
+          if (!this.#stopping) this.#accept(chunk, outcome, transfer.length > 0);
+          this.#advance();
+        }),
     };
     this.#jobs.set(job, 0);
     scheduler.submit(job);
@@ -244,7 +258,7 @@ export class Mapping<T> {
     try {
       onProgress({ done: this.#reported = done, total: this.#source.total });
     } catch (error) {
-      this.#abort(error);
+      this.abort(error);
     }
   }
 }

@@ -1,48 +1,36 @@
 // What the pool and its workers say to each other, by message and through shared memory.
-import type { TaskData, TaskFunction } from "./task_data.ts";
 import type { Thrown } from "./errors.ts";
-import type { Progress } from "./job.ts";
+import type { Iteration } from "./scheduler.ts";
 
-/** Calls of one task, made in turn: one for `run`, a chunk for a map. */
-export interface Work {
-  readonly items: readonly unknown[];
-  /** Whether an item is a list of arguments, rather than the only argument. */
-  readonly spread: boolean;
-  /** For each call, in ms; 0 for none. */
-  readonly timeout: number;
-  /** After this many ms, the remaining items are left for the pool to share out; 0 for never. */
-  readonly budget: number;
-}
-
-/** Work as the scheduler holds it. */
-export interface Job extends Work {
-  readonly task: TaskData;
-  /** The function that `task` was made from, if any. */
-  readonly original: TaskFunction | undefined;
-  readonly transfer: Transferable[];
-  /** The map that the job is a chunk of, and what its pool has given every worker. */
-  readonly group?: { readonly initArgs: readonly unknown[] | undefined };
-  /** Hears from the call on item `index`. */
-  onProgress: (progress: Progress, index: number) => void;
-  /** Called exactly once, when no thread is working on the job, or the pool has given up on it. */
-  settle: (outcome: Outcome) => void;
-}
-
-export interface Outcome {
-  /** The results of the first items: fewer than all after a failure, a cancel or a spent budget. */
-  readonly values: unknown[];
-  /** The time that running and sending took. */
-  readonly ms: number;
-  readonly failure?: Failure;
-}
-
-export interface Failure {
-  readonly error: unknown;
-  /** The item to blame, if there is one. */
-  readonly index?: number;
-  /** The items could not be cloned, so none of them ran. */
-  readonly unsent?: boolean;
-}
+/** The pool's time limits, in ms. Tests change them, and a worker gets a copy as it starts. */
+export const timing = {
+  /** How long a cancelled call is waited for. Nothing can stop one that is busy computing. */
+  cancelGrace: 100,
+  /** The same for a generator, whose `finally` blocks run only if it reaches a `yield`. */
+  generatorGrace: 1000,
+  /** The same for a call that is expected to return, or may do harm until it does. */
+  longCancelGrace: 5000,
+  /** How long past a timeout the worker has to report it. */
+  timeoutGrace: 100,
+  /** How much longer than its timeout a call waits for its module to load. */
+  loadAllowance: 5000,
+  /** How long a worker has to take a job, beyond what unpacking its messages can explain. */
+  pickupGrace: 2000,
+  /** How long the first worker has to start. */
+  startLimit: 10_000,
+  /** After this long on one job, a worker gives up the jobs that wait behind it. */
+  stalled: 50,
+  /** The longest that idle workers stay where they would hold the process open. */
+  heldIdleTimeout: 500,
+  /** How long closing a map's source waits for a read that is under way. */
+  closeGrace: 250,
+  /** The time that a chunk should take: long beside a message, short beside a job. */
+  chunk: 4,
+  /** A chunk that has taken this long was misjudged, and the rest of it is shared out again. */
+  chunkBudget: 25,
+  /** The least time between the reports of a task that has made many. */
+  reportInterval: 10,
+};
 
 /** An outcome on its way out of a worker. */
 export interface PackedOutcome {
@@ -51,23 +39,8 @@ export interface PackedOutcome {
   readonly failure?: { readonly thrown: Thrown; readonly index?: number };
 }
 
-/** Where jobs run: on workers, or on the calling thread. */
-export interface Scheduler {
-  submit(job: Job): void;
-  /** Makes a job settle early, perhaps before this returns. */
-  cancel(job: Job): void;
-  /** Frees what it holds. No job may be unsettled. */
-  stop(): void;
-}
-
-/** How much longer than its timeout, in ms, a call waits for its module to load. */
-export const LOAD_ALLOWANCE = 5000;
-
 /** Why a message that could be sent cannot be read: unpacking takes more stack than packing. */
 export const TOO_DEEP = "The value is nested too deeply to be read";
-
-/** The outcome of a job that was cancelled. */
-export const NOTHING: Outcome = { values: [], ms: 0 };
 
 // Requests and replies are tuples because property names would be cloned with every one of them.
 export type Request = [
@@ -79,22 +52,26 @@ export type Request = [
   spread: boolean,
   timeout: number,
   budget: number,
+  iteration?: Iteration,
 ];
 
 export type ToWorker =
-  | [kind: "control", control: Int32Array]
+  | [kind: "control", control: Int32Array, times: typeof timing]
   | [kind: "module", url: string]
   | [kind: "run", requests: Request[]]
-  | [kind: "cancel"];
+  | [kind: "cancel", slot: number];
 
 export type FromWorker =
   | [kind: "ready"]
+  | [kind: "refused", reason: string]
+  | [kind: "cell", cell: number, value: number]
   | [kind: "mail"]
   | [kind: "progress", id: number, index: number, done: number, total: number | undefined]
   | [kind: "done", id: number, ms: number, values: unknown[], failure?: PackedOutcome["failure"]]
   | [kind: "dying", thrown?: Thrown];
 
-// The cells of the Int32Array that a worker shares with the pool.
+// The cells of the Int32Array that a worker shares with the pool. Without shared memory, each side
+// has its own copy, and hears of the other's changes in "cell" and "cancel" messages.
 /** The id of the request in hand, or 0. */
 export const RUNNING = 0;
 /** The id of the last request that looked at its signal. */

@@ -1,8 +1,6 @@
 // Reads a map's input, whether it is synchronous or not.
+import { timing } from "./_protocol.ts";
 import { settleWithin } from "./_watchdog.ts";
-
-/** How long closing waits, in ms, for a source that is in the middle of a read. */
-const CLOSE_GRACE = 250;
 
 /** A stream's own iterator cancels only after the pending read, so an idle stream would stay open. */
 function readerOf<T>(stream: ReadableStream<T>): AsyncIterator<T> {
@@ -69,7 +67,7 @@ export class Source<T> {
     const closing = this.#iterator.return?.();
     if (!this.reading) return void await closing;
     // A generator handles return() only after the pending next(), which may never come.
-    await settleWithin(Promise.resolve(closing), CLOSE_GRACE);
+    await settleWithin(Promise.resolve(closing), timing.closeGrace);
   }
 
   #wantsMore(): boolean {

@@ -1,30 +1,30 @@
 // The pool's side of one worker.
-import { graceOf } from "./_cancel_grace.ts";
-import { keepAliveSwitch } from "./_keep_alive.ts";
+import { cloneError } from "./_failures.ts";
 import { Mailbox, SHARED_BYTES } from "./_mailbox.ts";
-import { Patrol, type Sent } from "./_patrol.ts";
 import {
   CANCELLED,
   FIRST_SLOT,
   type FromWorker,
-  type Job,
-  NOTHING,
-  type Outcome,
   RELEASED,
   type Request,
   SLOTS,
   TAKEN,
+  timing,
   TOO_DEEP,
-  type ToWorker,
 } from "./_protocol.ts";
+import { canShareMemory, graceOf } from "./_shared_memory.ts";
+import { type Sent, StallMonitor } from "./_stall_monitor.ts";
 import { workerUrl } from "./_worker.gen.ts";
-import { cloneError } from "./_failures.ts";
 import { unpackThrown } from "./errors.ts";
+import { failed, type Job, NOTHING, type Outcome } from "./scheduler.ts";
+import type { Transport, WorkerHandle } from "./transport/transport.ts";
 
 /** What a thread tells its scheduler. */
 export interface ThreadOwner {
   ready(thread: Thread): void;
   settle(job: Job, outcome: Outcome): void;
+  /** It gives back jobs that it has not started. */
+  requeue(jobs: Job[]): void;
   /** The thread takes no more work. `crash` is an error that no job was there to receive. */
   retired(thread: Thread, unstarted: Job[], crash?: { error: unknown }): void;
 }
@@ -33,23 +33,36 @@ export interface ThreadOwner {
 const QUICK = 0.2;
 const MAX_ID = 2 ** 31 - 1;
 
+/** Whether only one worker can run the job. Such jobs do not count towards `maxTasksPerWorker`. */
+export function isPinned({ worker, iteration }: Job): boolean {
+  return worker !== undefined || iteration !== undefined && iteration.action !== "open";
+}
+
 export class Thread {
+  /** Its place in the pool, which its replacement takes over. */
+  readonly index: number;
+  /** The generators that are open in it. */
+  readonly generators: Set<number> = new Set();
+  readonly #isShared = canShareMemory();
+  /** Without shared memory a job cannot be taken back, so none is sent to wait behind another. */
+  readonly #maxDepth = this.#isShared ? SLOTS : 1;
   /** How many jobs it should hold: the one it runs, and enough not to wait for the pool. */
-  depth = 2;
+  depth: number = Math.min(2, this.#maxDepth);
   /** When it last finished a job, or was given one while idle. */
   activeAt: number = performance.now();
   /** How many jobs it has finished. */
   finished = 0;
   readonly #owner: ThreadOwner;
-  readonly #worker = new Worker(workerUrl, { type: "module" });
-  readonly #keepAlive = keepAliveSwitch(this.#worker);
-  readonly #control = new Int32Array(new SharedArrayBuffer(SHARED_BYTES));
+  readonly #worker: WorkerHandle;
+  readonly #control = new Int32Array(
+    new (this.#isShared ? SharedArrayBuffer : ArrayBuffer)(SHARED_BYTES),
+  );
   readonly #mailbox = new Mailbox(this.#control);
   readonly #freeSlots = Array.from({ length: SLOTS }, (_, index) => FIRST_SLOT + index);
   readonly #modules = new Map<string, number>();
   /** In the order that the worker takes them. */
   readonly #sent: Sent[] = [];
-  readonly #patrol = new Patrol(this.#control, this.#sent, {
+  readonly #monitor = new StallMonitor(this.#control, this.#sent, {
     giveUp: (running, outcome) => {
       Atomics.store(this.#control, running.slot, CANCELLED);
       this.retire();
@@ -59,28 +72,32 @@ export class Thread {
   });
   /** Jobs that never started, and cannot go elsewhere because their buffers moved here. */
   #stranded: Job[] = [];
+  #callsLeft: number;
   #lastId = 0;
   #retired = false;
 
-  constructor(owner: ThreadOwner) {
+  constructor(owner: ThreadOwner, transport: Transport, index: number, maxCalls: number) {
     this.#owner = owner;
-    this.#worker.onmessage = (event) => this.#receive(event.data);
-    this.#worker.onmessageerror = () => {
-      const [first] = this.#sent;
-      this.retire();
-      const failure = { error: cloneError("result", new RangeError(TOO_DEEP)) };
-      if (first) this.#finish(first, { ...NOTHING, failure });
-      this.#readMail();
-      // Deno may deliver nothing more from this worker.
-      this.#lose(new Error("Cannot finish the task: its worker was lost over another's result"));
-    };
-    this.#worker.onerror = (event) => {
-      event.preventDefault();
-      const error = new Error(`Cannot run a worker: ${event.message.slice(0, 200)}`);
-      this.retire({ error });
-      this.#lose(error);
-    };
-    this.#post(["control", this.#control]);
+    this.index = index;
+    this.#callsLeft = maxCalls;
+    this.#worker = transport(workerUrl, {
+      message: (message) => this.#receive(message as FromWorker),
+      unreadable: () => {
+        const [first] = this.#sent;
+        this.retire();
+        if (first) this.#finish(first, failed(cloneError("result", new RangeError(TOO_DEEP))));
+        this.#readMail();
+        // Deno may deliver nothing more from this worker.
+        this.#lose(new Error("Cannot finish the task: its worker was lost over another's result"));
+      },
+      failed: (reason) => this.#fail(reason),
+    });
+    this.#worker.post(["control", this.#control, timing]);
+  }
+
+  /** How many more calls it may be sent. A worker is not replaced under an open generator. */
+  get callsLeft(): number {
+    return this.generators.size > 0 ? Infinity : this.#callsLeft;
   }
 
   get load(): number {
@@ -94,21 +111,21 @@ export class Thread {
 
   /** Sets whether it holds the process open. False if the runtime cannot let go. */
   keepAlive(hold: boolean): boolean {
-    this.#keepAlive?.(hold);
-    return this.#keepAlive !== undefined;
+    this.#worker.keepAlive?.(hold);
+    return this.#worker.keepAlive !== undefined;
   }
 
   /** Sends jobs in one message. A job with a transfer list must come alone. */
   send(jobs: readonly Job[]): void {
     const start = performance.now();
     if (this.load === 0) this.activeAt = start;
-    this.#patrol.start();
+    this.#monitor.start();
     const requests = jobs.map((job) => this.#admit(job));
     const batch = this.#sent.slice(-jobs.length);
     try {
-      this.#post(["run", requests], jobs[0]!.transfer);
+      this.#worker.post(["run", requests], jobs[0]!.transfer);
     } catch (cause) {
-      for (const sent of batch) this.#remove(sent);
+      for (const sent of batch) this.#withdraw(sent);
       if (jobs.length > 1) return jobs.forEach((job) => this.send([job]));
       const failure = { error: cloneError("arguments", cause), unsent: true };
       return this.#owner.settle(jobs[0]!, { ...NOTHING, failure });
@@ -118,11 +135,12 @@ export class Thread {
   }
 
   /** Takes back up to `count` jobs that wait behind another. Transferred ones cannot return. */
-  recall(count: number): Job[] {
+  recall(count: number, pinnedToo = false): Job[] {
     const jobs = [];
     for (let index = this.load - 1; index > 0 && jobs.length < count; index--) {
       const sent = this.#sent[index]!;
-      if (sent.job.transfer.length === 0 && this.#takeBack(sent)) jobs.push(sent.job);
+      if (sent.job.transfer.length > 0 || !pinnedToo && isPinned(sent.job)) continue;
+      if (this.#takeBack(sent)) jobs.push(sent.job);
     }
     return jobs.reverse();
   }
@@ -130,10 +148,12 @@ export class Thread {
   cancel(job: Job): void {
     const sent = this.#sent.find((sent) => sent.job === job);
     if (!sent || sent.cancelled) return;
-    if (this.#takeBack(sent)) return this.#owner.settle(job, NOTHING);
+    if (this.#isShared && this.#takeBack(sent)) return this.#owner.settle(job, NOTHING);
+    // Or the worker could start one of these in the moment before it is cancelled too.
+    this.#owner.requeue(this.recall(Infinity, true));
     Atomics.store(this.#control, sent.slot, CANCELLED);
     sent.cancelled = { at: performance.now(), grace: graceOf(job) };
-    this.#post(["cancel"]);
+    this.#worker.post(["cancel", sent.slot]);
   }
 
   /** Takes it out of service. It stops once the replies that are on their way have been read. */
@@ -152,9 +172,9 @@ export class Thread {
         "Cannot start the task: its worker ended while holding the transferred arguments",
         crash && { cause: crash.error },
       );
-      this.#owner.settle(job, { ...NOTHING, failure: { error, index: 0 } });
+      this.#owner.settle(job, failed(error, 0));
     }
-    this.#patrol.stop();
+    this.#monitor.stop();
     // A worker that is stuck in a loop outlives terminate(), and must not hold the process.
     this.keepAlive(false);
     this.#worker.terminate();
@@ -164,27 +184,29 @@ export class Thread {
 
   /** Stops it now, without settling what it runs. */
   abandon(): void {
-    this.#sent.length = 0;
+    for (const { slot } of this.#sent.splice(0)) Atomics.store(this.#control, slot, CANCELLED);
     this.retire();
   }
 
-  #post(message: ToWorker, transfer?: Transferable[]): void {
-    if (transfer?.length) this.#worker.postMessage(message, transfer);
-    else this.#worker.postMessage(message);
-  }
-
   #admit(job: Job): Request {
-    const { task, items, spread, timeout, budget } = job;
+    const { task, spread, timeout, budget, iteration } = job;
+    // A map shares out again the items that get no result.
+    const calls = isPinned(job) ? 0 : Math.min(job.items.length, this.callsLeft);
+    const items = calls > 0 && calls < job.items.length ? job.items.slice(0, calls) : job.items;
+    this.#callsLeft -= calls;
+    if (iteration?.action === "open") this.generators.add(iteration.generator);
     let module = this.#modules.get(task.url);
     if (module === undefined) {
       this.#modules.set(task.url, module = this.#modules.size);
-      this.#post(["module", task.url]);
+      this.#worker.post(["module", task.url]);
     }
     const id = this.#lastId = this.#lastId % MAX_ID + 1;
     const slot = this.#freeSlots.pop()!;
     Atomics.store(this.#control, slot, id);
-    this.#sent.push({ job, id, slot, sendMs: 0 });
-    return [id, slot, module, task.name, items, spread, timeout, budget];
+    this.#sent.push({ job, id, slot, calls, sendMs: 0 });
+    const request: Request = [id, slot, module, task.name, items, spread, timeout, budget];
+    if (iteration) request.push(iteration);
+    return request;
   }
 
   #remove(sent: Sent): void {
@@ -193,9 +215,17 @@ export class Thread {
     this.#freeSlots.push(sent.slot);
   }
 
+  /** Undoes `admit`. */
+  #withdraw(sent: Sent): void {
+    const { iteration } = sent.job;
+    if (iteration?.action === "open") this.generators.delete(iteration.generator);
+    this.#callsLeft += sent.calls;
+    this.#remove(sent);
+  }
+
   #takeBack(sent: Sent): boolean {
     if (Atomics.compareExchange(this.#control, sent.slot, sent.id, TAKEN) !== sent.id) return false;
-    this.#remove(sent);
+    this.#withdraw(sent);
     return true;
   }
 
@@ -207,6 +237,10 @@ export class Thread {
     switch (message[0]) {
       case "ready":
         return this.#owner.ready(this);
+      case "refused":
+        return this.#fail(message[1]);
+      case "cell":
+        return void Atomics.store(this.#control, message[1], message[2]);
       case "mail":
         this.#mailbox.acknowledge();
         return this.#readMail();
@@ -214,7 +248,8 @@ export class Thread {
         return this.retire(message[1] && { error: unpackThrown(message[1]) });
       case "progress": {
         const [, id, index, done, total] = message;
-        return this.#find(id)?.job.onProgress({ done, total }, index);
+        const job = this.#find(id)?.job;
+        return job?.context?.(() => job.onProgress({ done, total }, index));
       }
       case "done": {
         const [, id, ms, values, packed] = message;
@@ -237,15 +272,24 @@ export class Thread {
     this.#remove(sent);
     this.finished++;
     this.activeAt = performance.now();
-    this.depth = outcome.ms < QUICK
-      ? Math.min(this.depth + 1, SLOTS)
-      : Math.max(2, this.depth >> 1);
+    const depth = outcome.ms < QUICK ? this.depth + 1 : Math.max(2, this.depth >> 1);
+    this.depth = Math.min(depth, this.#maxDepth);
+    const { iteration, group } = sent.job;
+    if (iteration?.action === "close") this.generators.delete(iteration.generator);
+    if (group && !outcome.failure) this.#callsLeft += sent.calls - outcome.values.length;
     this.#owner.settle(sent.job, outcome);
     if (this.#retired) this.retire();
   }
 
+  #fail(reason: string): void {
+    const error = new Error(`Cannot run a worker: ${reason.slice(0, 300)}`);
+    this.#readMail();
+    this.retire({ error });
+    this.#lose(error);
+  }
+
   /** Fails the jobs that a retired worker has started and can no longer answer for. */
   #lose(error: Error): void {
-    for (const sent of [...this.#sent]) this.#finish(sent, { ...NOTHING, failure: { error } });
+    for (const sent of [...this.#sent]) this.#finish(sent, failed(error));
   }
 }

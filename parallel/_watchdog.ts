@@ -1,9 +1,14 @@
 // `Worker.terminate()` does not interrupt a busy loop on Deno. The timeout of `node:vm` does, so a
 // timed call is made from inside a fixed one-line script. No text of the user's is evaluated.
+import { importModule, isBrowser } from "./task_data.ts";
 
 export const TIMED_OUT: unique symbol = Symbol("timed out");
 
 type Guard = (call: () => void, timeout: number) => void;
+
+interface TimedScript {
+  runInThisContext(options: { timeout: number }): void;
+}
 
 const MAX_DELAY = 2 ** 31 - 1;
 const KEY = "withal.parallel.timedCall";
@@ -12,7 +17,9 @@ let loading: Promise<void> | undefined;
 
 /** Where `node:vm` is missing or a stub, timeouts are left to catch only tasks that await. */
 export function loadWatchdog(): Promise<void> {
-  return loading ??= import("node:vm").then(({ Script }) => {
+  if (isBrowser()) return Promise.resolve();
+  return loading ??= importModule("node:vm").then((vm) => {
+    const { Script } = vm as unknown as { Script: new (code: string) => TimedScript };
     const script = new Script(`globalThis[Symbol.for("${KEY}")]()`);
     const viaScript: Guard = (call, timeout) => {
       Reflect.set(globalThis, Symbol.for(KEY), call);

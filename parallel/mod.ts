@@ -13,7 +13,14 @@
  */
 export { registerError } from "./errors.ts";
 export type { JobOptions, Progress } from "./job.ts";
-export type { ImapOptions, MapOptions, PoolOptions, RunOptions } from "./options.ts";
+export type {
+  BroadcastOptions,
+  ImapOptions,
+  MapOptions,
+  PoolOptions,
+  RunOptions,
+  StreamOptions,
+} from "./options.ts";
 export { Pool } from "./pool.ts";
 export { sharedArray } from "./shared_array.ts";
 export { type ModuleTask, type Task, type TaskContext, type Tasks, tasks } from "./tasks.ts";

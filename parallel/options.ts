@@ -34,6 +34,13 @@ export interface PoolOptions<InitArgs extends readonly unknown[] = []> {
    * @default {10000}
    */
   readonly idleTimeout?: number;
+  /**
+   * How many calls a worker makes before a new one takes its place, which frees whatever they
+   * leaked. Each item of a map is a call; the initializer and broadcasts are not counted.
+   *
+   * @default {Infinity}
+   */
+  readonly maxTasksPerWorker?: number;
 }
 
 /**
@@ -56,6 +63,37 @@ export interface RunOptions extends Omit<JobOptions, "pool"> {
   readonly timeout?: number;
   /** Buffers among the arguments that move to the worker, in place of being copied. */
   readonly transfer?: readonly Transferable[];
+}
+
+/**
+ * Options for {@linkcode Pool.broadcast}.
+ *
+ * @example
+ * ```ts
+ * import type { BroadcastOptions } from "@withal/kit/parallel";
+ *
+ * const options: BroadcastOptions = { timeout: 500 };
+ * ```
+ */
+export type BroadcastOptions = Pick<RunOptions, "signal" | "timeout">;
+
+/**
+ * Options for {@linkcode Pool.stream}. The `timeout` is for each value.
+ *
+ * @example
+ * ```ts
+ * import type { StreamOptions } from "@withal/kit/parallel";
+ *
+ * const options: StreamOptions = { readAhead: 2 };
+ * ```
+ */
+export interface StreamOptions extends RunOptions {
+  /**
+   * The most values that have been made but that the loop has not finished with.
+   *
+   * @default {16}
+   */
+  readonly readAhead?: number;
 }
 
 /**

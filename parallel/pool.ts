@@ -1,29 +1,19 @@
-import { onAbort } from "./_abort.ts";
-import {
-  checkArguments,
-  checkItems,
-  checkOptions,
-  IMAP_RULES,
-  MAP_RULES,
-  POOL_RULES,
-  RUN_RULES,
-} from "./_check.ts";
-import { InlineScheduler } from "./_inline_scheduler.ts";
-import { Mapping, type Plan } from "./_mapping.ts";
-import type { Job, Scheduler } from "./_protocol.ts";
-import { describeTask, type TaskFunction } from "./task_data.ts";
-import { WorkerScheduler } from "./_worker_scheduler.ts";
-import type { ImapOptions, MapOptions, PoolOptions, RunOptions } from "./options.ts";
+import { checkOptions } from "../internal/check.ts";
+import { LocalScheduler } from "./_local_scheduler.ts";
+import { POOL_RULES } from "./_option_rules.ts";
+import { Dispatcher, jobOf, sourceOf } from "./dispatcher.ts";
+import type {
+  BroadcastOptions,
+  ImapOptions,
+  MapOptions,
+  PoolOptions,
+  RunOptions,
+  StreamOptions,
+} from "./options.ts";
 import type { Task } from "./tasks.ts";
 
 const DEFAULT_IDLE_TIMEOUT = 10_000;
-
-function ignore(): void {}
-
-function sourceOf(task: unknown): Pick<Job, "task" | "original"> {
-  const original = typeof task === "function" ? task as TaskFunction : undefined;
-  return { task: describeTask(task), original };
-}
+const CLOSED = "Cannot run the task: the pool is closed (disposed); make a new Pool";
 
 /**
  * A pool of workers. They start when there is work for them and are replaced if they crash.
@@ -41,13 +31,8 @@ function sourceOf(task: unknown): Pick<Job, "task" | "original"> {
  */
 export class Pool<InitArgs extends readonly unknown[] = readonly unknown[]>
   implements AsyncDisposable {
-  readonly #size: number;
-  readonly #scheduler: Scheduler;
-  readonly #initArgs: readonly unknown[] | undefined;
-  /** Calls and chunks that closing has to wait for. */
-  #pending = 0;
-  #closing: Promise<void> | undefined;
-  #closed: () => void = ignore;
+  readonly #scheduler: LocalScheduler;
+  readonly #dispatcher: Dispatcher;
 
   /**
    * Makes a pool, and starts no worker yet.
@@ -60,18 +45,24 @@ export class Pool<InitArgs extends readonly unknown[] = readonly unknown[]>
     if (initArgs && initializer === undefined) {
       throw new TypeError("Cannot make a pool: it has initArgs but no initializer; pass both");
     }
-    const hasThreads = typeof Worker === "function" && typeof SharedArrayBuffer === "function";
-    this.#size = hasThreads ? size ?? (globalThis.navigator?.hardwareConcurrency || 1) : 0;
-    this.#initArgs = initArgs;
-    const setUp = initializer === undefined ? undefined : call(initializer, initArgs ?? [], {});
-    this.#scheduler = this.#size > 0
-      ? new WorkerScheduler(this.#size, idleTimeout, setUp)
-      : new InlineScheduler(setUp);
+    this.#scheduler = new LocalScheduler({
+      size: size ?? (globalThis.navigator?.hardwareConcurrency || 1),
+      idleTimeout,
+      maxCalls: options.maxTasksPerWorker ?? Infinity,
+      initializer: initializer === undefined
+        ? undefined
+        : jobOf(sourceOf(initializer), initArgs ?? [], {}),
+    });
+    this.#dispatcher = new Dispatcher(this.#scheduler, {
+      closedMessage: CLOSED,
+      initArgs,
+      maxChunk: options.maxTasksPerWorker,
+    });
   }
 
   /** The most workers that run at once; 0 if tasks run on the calling thread. */
   get size(): number {
-    return this.#size;
+    return this.#scheduler.size;
   }
 
   /**
@@ -96,35 +87,86 @@ export class Pool<InitArgs extends readonly unknown[] = readonly unknown[]>
    */
   run<Result>(task: Task<[], Result>): Promise<Awaited<Result>>;
   run(task: unknown, args: unknown = [], options: RunOptions = {}): Promise<unknown> {
-    return new Promise((resolve, reject) => {
-      this.#checkOpen();
-      checkArguments(args);
-      checkOptions("run the task", options, RUN_RULES);
-      const { signal, onProgress } = options;
-      const job = call(task, args, options);
-      signal?.throwIfAborted();
-      let cancelled: { error: unknown } | undefined;
-      const cancel = (error: unknown) => {
-        cancelled ??= { error };
-        this.#scheduler.cancel(job);
-      };
-      const unwatch = signal && onAbort(signal, () => cancel(signal.reason));
-      job.onProgress = (progress) => {
-        try {
-          if (!cancelled) onProgress?.(progress);
-        } catch (error) {
-          cancel(error);
-        }
-      };
-      job.settle = ({ values, failure }) => {
-        unwatch?.();
-        if (cancelled || failure) reject((cancelled ?? failure)!.error);
-        else resolve(values[0]);
-        this.#release();
-      };
-      this.#pending++;
-      this.#scheduler.submit(job);
-    });
+    return this.#dispatcher.run(task, args, options);
+  }
+
+  /**
+   * Calls a task once on every worker, starting those that are not running yet. What it leaves in a
+   * worker is lost when that worker stops; use an `initializer` for state that must last.
+   *
+   * @example
+   * ```ts
+   * import { Pool } from "@withal/kit/parallel";
+   * import assert from "node:assert/strict";
+   *
+   * await using pool = new Pool({ size: 2 });
+   * assert.deepEqual(await pool.broadcast((word: string) => word.length, ["four"]), [4, 4]);
+   * ```
+   *
+   * @param task What to call.
+   * @param args Its arguments, which are copied to each worker.
+   * @param options A timeout and a signal.
+   * @returns A result for each worker. If any call fails, it rejects once all have settled.
+   */
+  broadcast<Args extends readonly unknown[], Result>(
+    task: Task<Args, Result>,
+    args: NoInfer<Readonly<Args>>,
+    options?: BroadcastOptions,
+  ): Promise<Awaited<Result>[]>;
+  /**
+   * Calls a task once on every worker, with no arguments.
+   *
+   * @param task What to call.
+   * @returns A result for each worker.
+   */
+  broadcast<Result>(task: Task<[], Result>): Promise<Awaited<Result>[]>;
+  broadcast(task: unknown, args: unknown = [], options: BroadcastOptions = {}): Promise<unknown[]> {
+    return this.#dispatcher.broadcast(task, args, options);
+  }
+
+  /**
+   * Calls a generator in a worker and yields its values. The generator waits when it is `readAhead`
+   * values ahead of the loop. Leaving the loop runs its `finally` blocks.
+   *
+   * @example
+   * ```ts
+   * import { Pool } from "@withal/kit/parallel";
+   * import assert from "node:assert/strict";
+   *
+   * function* countdown(from: number) {
+   *   while (from > 0) yield from--;
+   * }
+   * await using pool = new Pool();
+   * assert.deepEqual(await Array.fromAsync(pool.stream(countdown, [3])), [3, 2, 1]);
+   * ```
+   *
+   * @param task A generator function, or another task that returns something iterable.
+   * @param args Its arguments. It is not called before the first value is asked for.
+   * @param options Those of `run`, and how far to run ahead.
+   * @returns The values.
+   */
+  stream<Args extends readonly unknown[], Value>(
+    task: Task<
+      Args,
+      Iterable<Value> | AsyncIterable<Value> | Promise<Iterable<Value> | AsyncIterable<Value>>
+    >,
+    args: NoInfer<Readonly<Args>>,
+    options?: StreamOptions,
+  ): AsyncGenerator<Awaited<Value>, void, undefined>;
+  /**
+   * Calls a generator in a worker, with no arguments, and yields its values.
+   *
+   * @param task A generator function, or another task that returns something iterable.
+   * @returns The values.
+   */
+  stream<Value>(
+    task: Task<
+      [],
+      Iterable<Value> | AsyncIterable<Value> | Promise<Iterable<Value> | AsyncIterable<Value>>
+    >,
+  ): AsyncGenerator<Awaited<Value>, void, undefined>;
+  stream(task: unknown, args: unknown = [], options: StreamOptions = {}): AsyncGenerator<unknown> {
+    return this.#dispatcher.stream(task, args, options);
   }
 
   /**
@@ -141,7 +183,7 @@ export class Pool<InitArgs extends readonly unknown[] = readonly unknown[]>
     items: Iterable<Item> | AsyncIterable<Item>,
     options: MapOptions<NoInfer<Item>> = {},
   ): Promise<Awaited<Result>[]> {
-    return this.#collect(task, items, options, false) as Promise<Awaited<Result>[]>;
+    return this.#dispatcher.map(task, items, options, false) as Promise<Awaited<Result>[]>;
   }
 
   /**
@@ -157,7 +199,7 @@ export class Pool<InitArgs extends readonly unknown[] = readonly unknown[]>
     items: Iterable<NoInfer<Readonly<Args>>> | AsyncIterable<NoInfer<Readonly<Args>>>,
     options: MapOptions<NoInfer<Readonly<Args>>> = {},
   ): Promise<Awaited<Result>[]> {
-    return this.#collect(task, items, options, true) as Promise<Awaited<Result>[]>;
+    return this.#dispatcher.map(task, items, options, true) as Promise<Awaited<Result>[]>;
   }
 
   /**
@@ -170,49 +212,44 @@ export class Pool<InitArgs extends readonly unknown[] = readonly unknown[]>
    * @param options Those of `map`, the order, and how far to read ahead.
    * @returns The results.
    */
-  async *imap<Item, Result>(
+  imap<Item, Result>(
     task: Task<[Item], Result>,
     items: Iterable<Item> | AsyncIterable<Item>,
     options: ImapOptions<NoInfer<Item>> = {},
   ): AsyncGenerator<Awaited<Result>, void, undefined> {
-    checkOptions("map the items", options, IMAP_RULES);
-    // Closing waits only for the chunks under way, as the loop may never come back for more.
-    const scheduler: Plan["scheduler"] = {
-      cancel: (job) => this.#scheduler.cancel(job),
-      submit: (job) => {
-        const { settle } = job;
-        job.settle = (outcome) => (settle(outcome), this.#release());
-        this.#pending++;
-        this.#scheduler.submit(job);
-      },
-    };
-    const plan = { scheduler, lazy: true, spread: false, checkOpen: () => this.#checkOpen() };
-    const mapping = this.#startMap(task, items, options, plan);
-    try {
-      for (let values; (values = await mapping.next());) {
-        for (const value of values) {
-          mapping.throwIfAborted();
-          yield value as Awaited<Result>;
-        }
-      }
-    } finally {
-      await mapping.stop();
-    }
+    return this.#dispatcher.imap(task, items, options) as AsyncGenerator<Awaited<Result>, void>;
   }
 
   /**
-   * Refuses new calls, waits for those already made, and stops the workers. An `imap` that has more
-   * input to read throws.
+   * Refuses new calls, waits for those already made, and stops the workers. An `imap` or a `stream`
+   * that has more to do throws.
    *
    * @returns A promise that resolves when that is done.
    */
   close(): Promise<void> {
-    if (!this.#closing) {
-      this.#closing = new Promise((resolve) => this.#closed = resolve);
-      this.#pending++;
-      this.#release();
-    }
-    return this.#closing;
+    return this.#dispatcher.close();
+  }
+
+  /**
+   * Stops the workers now. Calls that are running or queued reject with a `DOMException` named
+   * `AbortError`, and later ones are refused.
+   *
+   * @example
+   * ```ts
+   * import { Pool } from "@withal/kit/parallel";
+   * import assert from "node:assert/strict";
+   *
+   * const pool = new Pool();
+   * const endless = assert.rejects(pool.run(() => new Promise(() => {})), { name: "AbortError" });
+   * await pool.terminate();
+   * await endless;
+   * ```
+   *
+   * @returns A promise that resolves when those calls have rejected.
+   */
+  terminate(): Promise<void> {
+    const error = new DOMException("Cannot finish the task: the pool was terminated", "AbortError");
+    return this.#dispatcher.terminate(error);
   }
 
   /**
@@ -223,69 +260,4 @@ export class Pool<InitArgs extends readonly unknown[] = readonly unknown[]>
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
   }
-
-  #checkOpen(): void {
-    if (!this.#closing) return;
-    throw new Error("Cannot run the task: the pool is closed (disposed); make a new Pool");
-  }
-
-  #release(): void {
-    if (--this.#pending > 0 || !this.#closing) return;
-    this.#scheduler.stop();
-    this.#closed();
-  }
-
-  #startMap<Item>(
-    task: unknown,
-    items: Iterable<Item> | AsyncIterable<Item>,
-    options: ImapOptions<Item>,
-    plan: Omit<Plan, "task" | "original" | "workers" | "initArgs">,
-  ): Mapping<Item> {
-    this.#checkOpen();
-    const whole = {
-      ...plan,
-      ...sourceOf(task),
-      workers: this.#size || 1,
-      initArgs: this.#initArgs,
-    };
-    checkItems(items);
-    options.signal?.throwIfAborted();
-    return new Mapping(whole, items, { ...options, timeout: timeoutOf(options) });
-  }
-
-  #collect<Item>(
-    task: unknown,
-    items: Iterable<Item> | AsyncIterable<Item>,
-    options: MapOptions<Item>,
-    spread: boolean,
-  ): Promise<unknown[]> {
-    return new Promise((resolve, reject) => {
-      checkOptions("map the items", options, MAP_RULES);
-      const plan = { scheduler: this.#scheduler, lazy: false, spread };
-      const mapping = this.#startMap(task, items, options, plan);
-      this.#pending++;
-      // In this order, so that the map has settled by the time that closing does.
-      mapping.collect().then(resolve, reject).then(() => this.#release());
-    });
-  }
-}
-
-function timeoutOf({ timeout = 0 }: Pick<RunOptions, "timeout">): number {
-  return timeout === Infinity ? 0 : timeout;
-}
-
-/** A job of one call, that nobody listens to yet. */
-function call(fn: unknown, args: readonly unknown[], options: RunOptions): Job {
-  const { task, original } = sourceOf(fn);
-  return {
-    task,
-    original,
-    items: [args],
-    spread: true,
-    timeout: timeoutOf(options),
-    budget: 0,
-    transfer: options.transfer ? [...new Set(options.transfer)] : [],
-    onProgress: ignore,
-    settle: ignore,
-  };
 }

@@ -1,7 +1,9 @@
+import { sharedBuffer } from "./_shared_memory.ts";
+
 /**
  * Makes a typed array on shared memory. Passing it to a task copies nothing, and the caller sees
- * what the task writes. Where there is no `SharedArrayBuffer` it is an ordinary array, which tasks,
- * running on the calling thread, share just the same.
+ * what the task writes. Where there is no `SharedArrayBuffer` it is an ordinary array, and a task
+ * that is given it runs on the calling thread, so that its writes are still seen.
  *
  * The garbage collector does not count shared memory and may be slow to free it, so reuse large
  * arrays rather than making one for each task.
@@ -39,8 +41,7 @@ export function sharedArray<View extends ArrayBufferView & ArrayLike<number | bi
     );
   }
   const Type = type as unknown as Uint8ArrayConstructor;
-  const Memory = typeof SharedArrayBuffer === "function" ? SharedArrayBuffer : ArrayBuffer;
-  const array = new Type(new Memory(length * Type.BYTES_PER_ELEMENT));
+  const array = new Type(sharedBuffer(length * Type.BYTES_PER_ELEMENT));
   if (hasValues) array.set(source as ArrayLike<number>);
   return array as unknown as View;
 }

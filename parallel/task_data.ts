@@ -10,7 +10,7 @@ export interface TaskData {
 export type TaskFunction = (this: TaskContext | void, ...args: unknown[]) => unknown;
 
 const FUNCTION_URL = "data:text/javascript,/*task*/";
-const EXPRESSION = /^(async\b\s*)?(function\b|\(|[\p{ID_Continue}$]+\s*=>)/u;
+const EXPRESSION = /^(async\b\s*)?(function\b|\(|[\w$\u0080-\uffff]+\s*=>)/;
 const bySource = new Map<string, TaskData>();
 const MAX_REMEMBERED = 1000;
 
@@ -47,16 +47,85 @@ function describeSource(source: string): TaskData {
   const value = EXPRESSION.test(source) ? source : `Object.values({${source}})[0]`;
   // An outer variable with one of these names would silently read the global. Bindings that are
   // never initialised make it throw as any other does.
-  const module = `export default (()=>{return (${value});let name,location})()`;
+  const module = `${
+    nameHelpers(source)
+  }export default (()=>{return (${value});let name,location})()`;
   const data = { url: FUNCTION_URL + encodeURIComponent(module), name: "default" };
   if (bySource.size === MAX_REMEMBERED) bySource.clear();
   bySource.set(source, data);
   return data;
 }
 
+/**
+ * With `--keep-names`, esbuild wraps each inner function in a call of an outer helper. This
+ * declares the helpers that `source` calls. A minifier renames the helper, but if this module is in
+ * the same bundle, the source of `probe` shows to what.
+ */
+function nameHelpers(source: string): string {
+  const probe = () => {
+    const inner = () => {};
+    return inner;
+  };
+  const renamed = /([\w$]+)\(\(\)\s*=>\s*\{\s*\},\s*["'`]inner/.exec(String(probe))?.[1];
+  const helpers = new Set(source.match(/\b__name\d*(?=\()/g));
+  if (renamed && callsWithName(source, renamed)) helpers.add(renamed);
+  const body = `(f,value)=>Object.defineProperty(f,"name",{value,configurable:true})`;
+  return Array.from(helpers, (helper) => `const ${helper}=${body};`).join("");
+}
+
+/** Whether `source` has what looks like `helper(aFunction, "itsName")`. */
+function callsWithName(source: string, helper: string): boolean {
+  const call = source.search(new RegExp(`(?<![\\w$.])${helper.replaceAll("$", "\\$")}\\(`));
+  return call >= 0 && /,\s*["'`][\w$#]+["'`]\)/.test(source.slice(call));
+}
+
+export function isBrowser(): boolean {
+  // Deno comes first, as reading `process` there loads all of its Node support.
+  return !("Deno" in globalThis) && typeof Worker === "function" &&
+    !(globalThis as { process?: { versions?: { node?: string } } }).process?.versions?.node;
+}
+
+const blobUrls = new Map<string, string>();
+
+/** The code of a `data:` URL under a `blob:` URL. */
+export function asBlobUrl(url: string): string {
+  if (!blobUrls.has(url)) {
+    const start = url.indexOf(",") + 1;
+    const code = url.endsWith(";base64,", start)
+      ? Uint8Array.from(atob(url.slice(start)), (char) => char.charCodeAt(0))
+      : decodeURIComponent(url.slice(start));
+    blobUrls.set(url, URL.createObjectURL(new Blob([code], { type: "text/javascript" })));
+  }
+  return blobUrls.get(url)!;
+}
+
+/** The one import whose target is known only at run time. Bundlers must leave it alone. */
+export function importModule(url: string): Promise<Record<string, unknown>> {
+  return import(/* @vite-ignore */ /* webpackIgnore: true */ url);
+}
+
+let codeUrl: Promise<(url: string) => string> | undefined;
+
+/** Gives the form of a `data:` URL that this page's Content-Security-Policy allows. */
+function allowedCodeUrl(): Promise<(url: string) => string> {
+  const test = (form: (url: string) => string) => importModule(form(FUNCTION_URL)).then(() => form);
+  return codeUrl ??= test(asBlobUrl).catch(() => test(String)).catch((cause) => {
+    throw new Error(
+      "the page's Content-Security-Policy does not let a task's code load; allow blob: in script-src",
+      { cause },
+    );
+  });
+}
+
+/** Rejects where tasks that travel as text cannot be loaded. */
+export async function checkCanLoadCode(): Promise<void> {
+  if (isBrowser()) await allowedCodeUrl();
+}
+
 /** Imports a task on the current thread. Load once and call often: this parses the URL. */
 export async function loadTask({ url, name }: TaskData): Promise<TaskFunction> {
-  const module: Record<string, unknown> = await import(url);
+  const isPageCode = url.startsWith("data:") && isBrowser();
+  const module = await importModule(isPageCode ? (await allowedCodeUrl())(url) : url);
   if (typeof module[name] === "function") return module[name] as TaskFunction;
   const found = Object.keys(module).filter((key) => typeof module[key] === "function");
   throw new TypeError(
@@ -74,10 +143,24 @@ export function loadTaskInWorker(task: TaskData): Promise<TaskFunction> {
 /** What to throw for an error of a task: an explanation if it reached for an outer variable. */
 export function explainTaskError(task: TaskData, error: unknown): unknown {
   if (!(error instanceof ReferenceError) || !task.url.startsWith(FUNCTION_URL)) return error;
-  const match = /^(\S+) is not defined$|^Cannot access '(name|location)'/.exec(error.message);
-  if (!match) return error;
+  const variable =
+    /^(\S+) is not defined$|^Can't find variable: (\S+)|^Cannot access '(name|location)'/
+      .exec(error.message)?.slice(1).find(Boolean);
+  if (!variable) return error;
+  const isRenamed = variable.length <= 3 && callsWithName(decodeURIComponent(task.url), variable);
+  if (isRenamed || /^__[a-z]|^cov_/.test(variable)) {
+    return new ReferenceError(
+      `Cannot run the function as a task: it uses "${variable}", which is not defined inside it, ` +
+        `and looks like a helper that a bundler or compiler added` +
+        (isRenamed
+          ? " (esbuild's --keep-names with --minify); turn one of the two off"
+          : "; build for a newer target, such as esnext") +
+        `, or export the function from a module and use tasks(url)`,
+      { cause: error },
+    );
+  }
   return new ReferenceError(
-    `Cannot run the function as a task: it uses "${match[1] ?? match[2]}", which is not defined ` +
+    `Cannot run the function as a task: it uses "${variable}", which is not defined ` +
       `inside it, and only its source text reaches the worker, without outer variables or ` +
       `imports; pass the value as an argument, or export the function from a module and use ` +
       `tasks(url)`,

@@ -94,6 +94,6 @@ Deno.test("without Worker or SharedArrayBuffer the results are the same", async 
   ];
   for (const missing of [[], ["Worker"], ["SharedArrayBuffer"], ["Worker", "SharedArrayBuffer"]]) {
     const output = await runDeno(["--allow-read", pathOf("./fixtures/portable.ts"), ...missing]);
-    assert.deepEqual(JSON.parse(output), { size: missing.length > 0 ? 0 : 2, results });
+    assert.deepEqual(JSON.parse(output), { size: missing.includes("Worker") ? 0 : 2, results });
   }
 });

@@ -7,8 +7,8 @@ Deno.test("Pool refuses options that make no sense", () => {
     assert.throws(() => new Pool({ size }), /RangeError: .*size is .*from 0 to 1024/);
   }
   assert.throws(() => new Pool({ size: "2" }), /TypeError: .*size is "2"/);
-  assert.throws(() => new Pool(4), /options are 4; pass an object/);
-  assert.throws(() => new Pool({ workers: 2 }), /"workers" is not an option; use one of size/);
+  assert.throws(() => new Pool(4), /options are 4; give { size/);
+  assert.throws(() => new Pool({ workers: 2 }), /no option "workers"; use size/);
   assert.throws(() => new Pool({ idleTimeout: -1 }), /idleTimeout is -1/);
   assert.throws(() => new Pool({ initArgs: [] }), /initArgs but no initializer/);
   assert.throws(() => new Pool({ initializer: "setUp" }), /Cannot use string as a task/);
@@ -18,7 +18,7 @@ Deno.test("calls refuse arguments and options that make no sense", async () => {
   await using pool = new Pool({ size: 0 });
   await assert.rejects(pool.run(work.square, 2), /arguments are 2; pass them in an array/);
   await assert.rejects(pool.map(work.square, 2), /not iterable/);
-  await assert.rejects(pool.map(work.square, [], { ordered: false }), /"ordered" is not an option/);
+  await assert.rejects(pool.map(work.square, [], { ordered: false }), /no option "ordered"/);
   const nonsense = {
     timeout: [0, -1, NaN, 2 ** 31, "5", null],
     signal: [new AbortController(), null],
@@ -31,7 +31,7 @@ Deno.test("calls refuse arguments and options that make no sense", async () => {
   };
   for (const [name, values] of Object.entries(nonsense)) {
     for (const options of values.map((value) => ({ [name]: value }))) {
-      const message = new RegExp(`^Cannot .*${name}"? is `);
+      const message = new RegExp(`^Cannot .*(${name} is |no option "${name}")`);
       await assert.rejects(pool.run(work.square, [1], options), { message });
       await assert.rejects(pool.imap(work.square, [1], options).next(), { message });
     }
