@@ -1,4 +1,5 @@
 // The rules that every way of entering a manager shares.
+import { isThenable, show, tagOf } from "../internal/check.ts";
 import type { AsyncContextManager, ContextManager, Failure } from "./types.ts";
 
 /** What a scope calls on its way out. */
@@ -7,12 +8,12 @@ export interface Exiter {
 }
 
 /** A failure that no manager can swallow, lest one further out see success and commit. */
-export class FirmFailure implements Failure {
+export class FatalFailure implements Failure {
   constructor(readonly error: unknown) {}
 }
 
 /** The stand-in for the error, if there was one, that `using` hides. */
-export class Abandonment extends FirmFailure {
+export class Abandonment extends FatalFailure {
   constructor() {
     const error = new Error("The scope was left without a call to complete()");
     super(Object.assign(error, { name: "AbandonedError" }));
@@ -22,17 +23,15 @@ export class Abandonment extends FirmFailure {
 /** What a stack made of the failure it was given, so that its caller does not chain it again. */
 let outcomes: WeakMap<Failure, Failure> | undefined;
 
-export function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as PromiseLike<unknown> | null | undefined)?.then === "function";
+let replacements: WeakSet<object> | undefined;
+
+/** When an exit throws `error`, it replaces the failure that the exit was given. */
+export function markReplacement(error: object): void {
+  (replacements ??= new WeakSet()).add(error);
 }
 
-/** "AsyncFunction", "GeneratorFunction", "Generator" and so on; undefined for a plain function. */
-export function tagOf(value: unknown): string | undefined {
-  return (value as { [Symbol.toStringTag]?: string } | null | undefined)?.[Symbol.toStringTag];
-}
-
-/** A short text for any value, even one whose `toString` throws. */
-export function describe(value: unknown): string {
+/** A short text for anything thrown, even one whose `toString` throws. */
+function errorText(value: unknown): string {
   try {
     const text = typeof value === "string" ? JSON.stringify(value) : String(value);
     return text.length > 500 ? `${text.slice(0, 500)}...` : text;
@@ -43,20 +42,20 @@ export function describe(value: unknown): string {
 
 export function checkFunction(value: unknown, role: string): void {
   if (typeof value !== "function") {
-    throw new TypeError(`Cannot use ${describe(value)} as ${role}; pass a function`);
+    throw new TypeError(`Cannot use ${show(value)} as ${role}; pass a function`);
   }
 }
 
 /** The error for asynchronous work in a synchronous scope; `started` is its promise, if any. */
-export function refusal(
+export function asyncError(
   what: string,
   started?: PromiseLike<unknown>,
-  mend = "withAsyncContext, enterAsync or AsyncExitStack",
+  fix = "withAsyncContext, enterAsync or AsyncExitStack",
 ): TypeError {
   // The refusal is the report; a later rejection stays readable on its cause.
   if (started instanceof Promise) started.catch(() => {});
   return new TypeError(
-    `Cannot run ${what} in a synchronous scope: it is asynchronous; use ${mend}`,
+    `Cannot run ${what} in a synchronous scope: it is asynchronous; use ${fix}`,
     started && { cause: started },
   );
 }
@@ -66,13 +65,25 @@ export function isManager(value: unknown): value is ContextManager {
   return typeof manager?.enter === "function" && typeof manager.exit === "function";
 }
 
+/** Whether `value` is a manager or a disposable of either kind. A function can be one too. */
+export function isEnterable(value: unknown): boolean {
+  const resource = value as Partial<Disposable & AsyncDisposable> | null | undefined;
+  return isManager(value) ||
+    typeof (resource?.[Symbol.asyncDispose] ?? resource?.[Symbol.dispose]) === "function";
+}
+
+/** Skips null and undefined, as `using` does: each becomes a manager that does nothing. */
+export function optional(value: unknown): unknown {
+  return value ?? { enter: () => value, exit() {} };
+}
+
 function notEnterable(value: unknown): TypeError {
   if (isThenable(value)) return new TypeError("Cannot enter a promise; await it first");
   if (typeof value === "function") {
     return new TypeError("Cannot enter a function; call it, and enter the manager it returns");
   }
   return new TypeError(
-    `Cannot enter ${describe(value)}: it is no manager; give it enter() and exit(), ` +
+    `Cannot enter ${show(value)}: it is not a manager; give it enter() and exit(), ` +
       "or a dispose method",
   );
 }
@@ -81,7 +92,7 @@ function notEnterable(value: unknown): TypeError {
 export function toManager(value: unknown): ContextManager {
   if (!isManager(value)) return fromDisposable(value);
   if (tagOf(value.enter) === "AsyncFunction" || tagOf(value.exit) === "AsyncFunction") {
-    throw refusal("this manager");
+    throw asyncError("this manager");
   }
   return value;
 }
@@ -90,9 +101,9 @@ function fromDisposable(value: unknown): ContextManager {
   const resource = value as Partial<Disposable & AsyncDisposable> | null | undefined;
   const dispose = resource?.[Symbol.dispose];
   if (typeof dispose !== "function") {
-    throw resource?.[Symbol.asyncDispose] ? refusal("this disposable") : notEnterable(value);
+    throw resource?.[Symbol.asyncDispose] ? asyncError("this disposable") : notEnterable(value);
   }
-  if (tagOf(dispose) === "AsyncFunction") throw refusal("this disposable");
+  if (tagOf(dispose) === "AsyncFunction") throw asyncError("this disposable");
   return { enter: () => value, exit: () => onlyPromise(dispose.call(value)) as void };
 }
 
@@ -116,14 +127,14 @@ export function enterNow<T>(manager: ContextManager<T>): T {
 }
 
 function refuseEntry(manager: Exiter, entering: Promise<unknown>): TypeError {
-  const error = refusal("enter()", entering);
+  const error = asyncError("enter()", entering);
   // It is too late to stop the acquisition, so release it once it is made.
-  entering.then(() => manager.exit(new FirmFailure(error)), () => {});
+  entering.then(() => manager.exit(new FatalFailure(error)), () => {});
   return error;
 }
 
 function chain(error: unknown, suppressed: unknown): Error {
-  const message = `Cleanup failed with ${describe(error)} after ${describe(suppressed)}`;
+  const message = `Cleanup failed with ${errorText(error)} after ${errorText(suppressed)}`;
   return typeof SuppressedError === "function"
     ? new SuppressedError(error, suppressed, message)
     : Object.assign(new Error(message), { name: "SuppressedError", error, suppressed });
@@ -134,13 +145,13 @@ function afterThrow(failure: Failure | undefined, error: unknown): Failure {
   if (Object.is(error, failure.error)) return failure;
   const known = outcomes?.get(failure);
   if (known && Object.is(known.error, error)) return known;
-  if (failure instanceof Abandonment) return new FirmFailure(error);
-  const both = chain(error, failure.error);
-  return failure instanceof FirmFailure ? new FirmFailure(both) : { error: both };
+  if (failure instanceof Abandonment) return new FatalFailure(error);
+  const next = replacements?.has(error as object) ? error : chain(error, failure.error);
+  return failure instanceof FatalFailure ? new FatalFailure(next) : { error: next };
 }
 
 function afterReturn(failure: Failure | undefined, result: unknown): Failure | undefined {
-  return result === true && !(failure instanceof FirmFailure) ? undefined : failure;
+  return result === true && !(failure instanceof FatalFailure) ? undefined : failure;
 }
 
 /** Calls `exit` and returns the failure that is left, if any. Never throws. */
@@ -152,7 +163,7 @@ export function exitNow(manager: Exiter, failure: Failure | undefined): Failure 
     return afterThrow(failure, error);
   }
   if (!isThenable(result)) return afterReturn(failure, result);
-  return new FirmFailure(afterThrow(failure, refusal("this cleanup", result)).error);
+  return new FatalFailure(afterThrow(failure, asyncError("this cleanup", result)).error);
 }
 
 /** {@linkcode exitNow}, awaited. */

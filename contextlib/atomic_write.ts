@@ -3,17 +3,17 @@ import { absolutePath, openSink } from "./_file_target.ts";
 import type { AsyncContextManager } from "./types.ts";
 
 /**
- * Writes a file all or nothing. The body is given a stream, which it may close or not; the file is
- * replaced when the body succeeds, and left as it was when the body or a write fails or the stream
- * is aborted. The file's mode and owner are kept, and a symlink is followed.
+ * Replaces a file only if the body succeeds. The body gets a stream, and does not have to close it.
+ * If the body or a write fails, or the stream is aborted, the file stays as it was.
+ * The file's mode and owner are kept, and a symlink is followed.
  *
  * - With read and write permission on the file's directory, bytes go to a temporary file there,
  *   which is synced and renamed. The old file is whole even after a kill.
  * - With less, such as `--allow-write=out.csv` alone, bytes are copied into memory and written in
- *   place after the body has succeeded. A kill or I/O error during that last step can tear the file.
+ *   place after the body has succeeded. A kill or I/O error in that last step can damage the file.
  * - A pipe or device, such as `/dev/stdout`, is written to as bytes arrive.
  *
- * No permission is asked for but to write `path`. The manager is reusable, but not reentrant.
+ * It needs only permission to write `path`. The manager is reusable, but not reentrant.
  *
  * @example
  * ```ts
@@ -34,13 +34,19 @@ export function atomicWrite(
   path: string | URL,
 ): AsyncContextManager<WritableStream<Uint8Array>, void> {
   if (path instanceof URL ? path.protocol !== "file:" : typeof path !== "string" || path === "") {
-    throw new TypeError(`Cannot write "${path}": it is no file path; pass a path or a file: URL`);
+    throw new TypeError(
+      `Cannot write "${path}": it is not a file path; pass a path or a file: URL`,
+    );
   }
   let busy = false;
   let output: Output | undefined;
   return {
     async enter() {
-      if (busy) throw new Error(`Cannot write "${path}": this manager is open; make another`);
+      if (busy) {
+        throw new Error(
+          `Cannot write "${path}": this manager is already open; make another one`,
+        );
+      }
       busy = true;
       try {
         output = openOutput(await openSink(absolutePath(path)), path);
@@ -126,14 +132,14 @@ function holdsLock(writer: WritableStreamDefaultWriter<Uint8Array>): boolean {
 function explain(error: unknown, path: string | URL): unknown {
   if (!(error instanceof Error)) return error;
   const reason = error.message.replace(/ \(os error \d+\).*/s, "");
-  const mend = error instanceof Deno.errors.NotFound
+  const fix = error instanceof Deno.errors.NotFound
     ? "; create its directory first"
     : error instanceof Deno.errors.IsADirectory
     ? "; name a file"
     : "";
   const Class = error.constructor as ErrorConstructor;
   return Object.assign(
-    new Class(`Cannot write "${path}": ${reason}${mend}`, { cause: error }),
+    new Class(`Cannot write "${path}": ${reason}${fix}`, { cause: error }),
     error,
   );
 }

@@ -1,4 +1,5 @@
-import { describe, onlyPromise, refusal, tagOf } from "./_protocol.ts";
+import { show, tagOf } from "../internal/check.ts";
+import { asyncError, onlyPromise } from "./_protocol.ts";
 import type { AsyncContextManager, ContextManager } from "./types.ts";
 
 /**
@@ -18,7 +19,7 @@ function closerOf(resource: Closable): () => unknown {
   const { close, return: finish } = Object(resource) as Record<string, unknown>;
   const closer = typeof close === "function" ? close : finish;
   if (typeof closer === "function") return closer as () => unknown;
-  throw new TypeError(`Cannot close ${describe(resource)}; pass something with a close() method`);
+  throw new TypeError(`Cannot close ${show(resource)}; pass something with a close() method`);
 }
 
 /**
@@ -40,7 +41,7 @@ function closerOf(resource: Closable): () => unknown {
 export function closing<T extends Closable>(resource: T): ContextManager<T, void> {
   const close = closerOf(resource);
   if (tagOf(close) === "AsyncFunction" || tagOf(resource) === "AsyncGenerator") {
-    throw refusal("this close()", undefined, "asyncClosing");
+    throw asyncError("this close()", undefined, "asyncClosing");
   }
   return { enter: () => resource, exit: () => onlyPromise(close.call(resource)) as void };
 }
@@ -107,7 +108,7 @@ export function suppress(
 ): ContextManager<undefined, boolean> {
   for (const each of classes) {
     if (typeof each !== "function" || !each.prototype) {
-      throw new TypeError(`Cannot suppress ${describe(each)}; pass a class, such as RangeError`);
+      throw new TypeError(`Cannot suppress ${show(each)}; pass a class, such as RangeError`);
     }
   }
   return {

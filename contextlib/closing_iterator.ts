@@ -3,9 +3,9 @@ import { checkFunction, isManager, toAsyncManager, toManager } from "./_protocol
 import type { AsyncContextValue, AsyncEnterable, ContextValue, Enterable } from "./types.ts";
 
 /**
- * Iterates over a resource, and closes it when the items are used up, when they fail, or when the
- * iterator is abandoned by `break`, `return()` or `using`. Only using them up counts as success.
- * An iterator that is merely dropped closes nothing.
+ * Iterates over a resource and then closes it: after the last item, after an error, or when the
+ * caller stops early with `break`, `return()` or `using`. The manager sees success only after the
+ * last item. If the caller only stops calling `next()`, nothing is closed.
  *
  * @example
  * ```ts
@@ -18,7 +18,7 @@ import type { AsyncContextValue, AsyncEnterable, ContextValue, Enterable } from 
  * ```
  *
  * @param resource A manager, which is entered at the first step, or a `Disposable`.
- * @param iterate Is given its value, and returns the items.
+ * @param iterate Gets its value, and returns the items.
  * @returns A single-use iterator.
  */
 export function closingIterator<M extends Enterable, T>(
@@ -44,7 +44,7 @@ export function closingIterator<M extends Enterable, T>(
  * ```
  *
  * @param resource A manager, which is entered at the first step, or a disposable.
- * @param iterate Is given its value, and returns the items.
+ * @param iterate Gets its value, and returns the items.
  * @returns A single-use iterator.
  */
 export function asyncClosingIterator<M extends AsyncEnterable, T>(

@@ -1,3 +1,4 @@
+import { isThenable, tagOf } from "../internal/check.ts";
 import {
   type ConfiguredDecorator,
   decorator,
@@ -6,15 +7,7 @@ import {
   type Wrapped,
 } from "../functools/decorator.ts";
 import { hold, holdAsync } from "./_hold.ts";
-import {
-  enterNow,
-  exitNow,
-  isThenable,
-  raise,
-  tagOf,
-  toAsyncManager,
-  toManager,
-} from "./_protocol.ts";
+import { enterNow, exitNow, raise, toAsyncManager, toManager } from "./_protocol.ts";
 import type { AsyncEnterable, ContextManager, Enterable } from "./types.ts";
 import { withAsyncContext } from "./with_context.ts";
 

@@ -1,4 +1,5 @@
-import { checkFunction, describe, refusal, tagOf } from "./_protocol.ts";
+import { show, tagOf } from "../internal/check.ts";
+import { asyncError, checkFunction, markReplacement } from "./_protocol.ts";
 import type { AsyncContextManager, ContextManager, Failure } from "./types.ts";
 
 /** One run of a generator as a manager: the checks that the two forms share. */
@@ -20,7 +21,7 @@ class Run<G> {
     if (typeof (generator as Partial<Generator> | undefined)?.throw === "function") {
       return generator;
     }
-    throw new TypeError(`Cannot enter ${this.#name}: got ${describe(generator)}; use function*`);
+    throw new TypeError(`Cannot enter ${this.#name}: got ${show(generator)}; use function*`);
   }
 
   yielded<T>(step: IteratorResult<T>): T {
@@ -91,7 +92,7 @@ export function contextManager(generate: (...args: unknown[]) => Generator): unk
     return {
       enter: () => {
         const generator = run.start(() => generate.apply(this, args));
-        if (tagOf(generator) === "AsyncGenerator") throw refusal("this generator");
+        if (tagOf(generator) === "AsyncGenerator") throw asyncError("this generator");
         return run.yielded(generator.next());
       },
       exit(failure) {
@@ -152,4 +153,34 @@ export function asyncContextManager(generate: (...args: unknown[]) => AsyncGener
       },
     };
   };
+}
+
+/**
+ * Marks an error that a manager throws as the replacement for the body's error. The scope then
+ * throws it alone, where it would otherwise throw a `SuppressedError` that holds both.
+ *
+ * @example
+ * ```ts
+ * import { contextManager, replaceError, withContext } from "@withal/kit/contextlib";
+ * import assert from "node:assert/strict";
+ *
+ * const parsing = contextManager(function* (file: string) {
+ *   try {
+ *     yield;
+ *   } catch (cause) {
+ *     throw replaceError(new TypeError(`${file} is not valid`, { cause }));
+ *   }
+ * });
+ * assert.throws(() => withContext(parsing("a.json"), () => JSON.parse("{")), TypeError);
+ * ```
+ *
+ * @param error The new error, which is not changed. Give it the old one as its `cause`.
+ * @returns The same error, to be thrown from a generator or from any `exit`.
+ */
+export function replaceError<E extends object>(error: E): E {
+  if (Object(error) !== error) {
+    throw new TypeError(`Cannot replace an error with ${show(error)}; pass an Error`);
+  }
+  markReplacement(error);
+  return error;
 }

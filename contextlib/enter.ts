@@ -3,6 +3,7 @@ import {
   enterNow,
   exitLater,
   exitNow,
+  optional,
   raise,
   toAsyncManager,
   toManager,
@@ -41,7 +42,11 @@ function openScope<T, R>(value: T, exit: (failure: Failure | undefined) => R) {
   const scope: Scope<T> = {
     value,
     complete() {
-      if (left) throw new Error("Cannot complete the scope: it has closed; call complete() in it");
+      if (left) {
+        throw new Error(
+          "Cannot complete the scope: it has closed; call complete() inside its block",
+        );
+      }
       completed = true;
     },
   };
@@ -54,9 +59,9 @@ function openScope<T, R>(value: T, exit: (failure: Failure | undefined) => R) {
 }
 
 /**
- * Enters a manager for `using`. The language hides the block's error, so a scope that is not marked
- * `complete()` counts as abandoned: the manager is given an error named `AbandonedError`, cleans up
- * and does not commit. Abandonment itself throws nothing, and the block's error is never swallowed.
+ * Enters a manager for `using`. Call `complete()` when the block has succeeded. Without that call,
+ * the manager gets an error named `AbandonedError`, so it cleans up and does not commit. That error
+ * is not thrown to the caller, and the block's own error is never swallowed.
  *
  * @example
  * ```ts
@@ -79,8 +84,10 @@ function openScope<T, R>(value: T, exit: (failure: Failure | undefined) => R) {
  * @param manager A manager or a `Disposable`.
  * @returns The open scope.
  */
-export function enter<M extends Enterable>(manager: M): Scope<ContextValue<M>> & Disposable {
-  const checked = toManager(manager);
+export function enter<M extends Enterable | null | undefined>(
+  manager: M,
+): Scope<ContextValue<M>> & Disposable {
+  const checked = toManager(optional(manager));
   const value = enterNow(checked) as ContextValue<M>;
   const { scope, leave } = openScope(value, (failure) => exitNow(checked, failure));
   return { ...scope, [Symbol.dispose]: () => raise(leave()) };
@@ -105,10 +112,10 @@ export function enter<M extends Enterable>(manager: M): Scope<ContextValue<M>> &
  * @param manager A manager or a disposable, synchronous or not.
  * @returns The open scope.
  */
-export async function enterAsync<M extends AsyncEnterable>(
+export async function enterAsync<M extends AsyncEnterable | null | undefined>(
   manager: M,
 ): Promise<Scope<AsyncContextValue<M>> & AsyncDisposable> {
-  const checked = toAsyncManager(manager);
+  const checked = toAsyncManager(optional(manager));
   const value = await checked.enter() as AsyncContextValue<M>;
   const { scope, leave } = openScope(value, (failure) => exitLater(checked, failure));
   return { ...scope, [Symbol.asyncDispose]: async () => raise(await leave()) };

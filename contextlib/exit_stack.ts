@@ -1,15 +1,18 @@
+import { isThenable, tagOf } from "../internal/check.ts";
 import {
   Abandonment,
+  asyncError,
   checkFunction,
   enterNow,
   type Exiter,
   exitLater,
-  FirmFailure,
+  exitNow,
+  FatalFailure,
+  isEnterable,
   onlyPromise,
+  optional,
   raise,
-  refusal,
   report,
-  tagOf,
   toAsyncManager,
   toManager,
   unwindNow,
@@ -29,13 +32,21 @@ function fromCallback<Args extends unknown[]>(fn: (...args: Args) => unknown, ar
   return { exit: () => onlyPromise(fn(...args)) };
 }
 
+function isExitFunction(value: unknown): value is Exiter["exit"] {
+  return typeof value === "function" && !isEnterable(value);
+}
+
+function lateError(): Error {
+  return new Error("Cannot enter: the stack has closed; add to it before its scope ends");
+}
+
 function refuseAsync(fn: unknown): void {
-  if (tagOf(fn) === "AsyncFunction") throw refusal("this cleanup");
+  if (tagOf(fn) === "AsyncFunction") throw asyncError("this cleanup");
 }
 
 /**
- * Any number of managers and callbacks as one manager, left last first as if they were nested.
- * Reusable, but not reentrant. With `using`, it counts as abandoned unless marked `complete()`.
+ * Holds any number of managers and callbacks, and exits them in reverse order, as if they were
+ * nested. Reusable, but not reentrant. With `using`, call `complete()` on success.
  *
  * @example
  * ```ts
@@ -54,18 +65,18 @@ export class ExitStack implements ContextManager<ExitStack, boolean>, Disposable
   #completed = false;
   #inCleanup = false;
 
-  /** Enters a manager or `Disposable`, to be left with the stack, and returns its value. */
-  enterContext<M extends Enterable>(manager: M): ContextValue<M> {
-    const checked = toManager(manager);
+  /** Enters a manager or `Disposable`, to be exited with the stack, and returns its value. */
+  enterContext<M extends Enterable | null | undefined>(manager: M): ContextValue<M> {
+    const checked = toManager(optional(manager));
     const value = enterNow(checked);
     this.#exiters.push(checked);
     return value as ContextValue<M>;
   }
 
-  /** Adds a manager's `exit` without entering it, or a function that acts as one. It may swallow. */
-  push(exit: Enterable | ((failure?: Failure) => boolean | void)): void {
-    refuseAsync(exit);
-    this.#exiters.push(typeof exit === "function" ? { exit } : toManager(exit));
+  /** Adds a manager's `exit`, or a function, without entering. It may swallow the error. */
+  push(exit: Enterable | null | undefined | ((failure?: Failure) => boolean | void)): void {
+    if (isExitFunction(exit)) refuseAsync(exit);
+    this.#exiters.push(isExitFunction(exit) ? { exit } : toManager(optional(exit)));
   }
 
   /** Adds a call of `fn` with `args`. It neither sees nor swallows a failure. */
@@ -81,7 +92,7 @@ export class ExitStack implements ContextManager<ExitStack, boolean>, Disposable
     return stack;
   }
 
-  /** Leaves everything now, as a success. */
+  /** Exits everything now, as a success. */
   close(): void {
     this.exit();
   }
@@ -96,12 +107,12 @@ export class ExitStack implements ContextManager<ExitStack, boolean>, Disposable
     return this;
   }
 
-  /** Leaves everything, and tells whether `failure` was swallowed. */
+  /** Exits everything, and tells whether `failure` was swallowed. */
   exit(failure?: Failure): boolean {
     return report(failure, this.#unwind(failure));
   }
 
-  /** Leaves everything, as abandoned unless marked `complete()`. */
+  /** Exits everything. Without a call to `complete()`, the managers see a failure. */
   [Symbol.dispose](): void {
     raise(this.#unwind(this.#completed ? undefined : new Abandonment()));
   }
@@ -118,7 +129,8 @@ export class ExitStack implements ContextManager<ExitStack, boolean>, Disposable
 }
 
 /**
- * An {@linkcode ExitStack} that awaits each exit and callback in turn.
+ * An {@linkcode ExitStack} that awaits each exit and callback in turn. Once its scope has ended,
+ * whatever is added to it is released at once, until the stack is entered again.
  *
  * @example
  * ```ts
@@ -140,41 +152,75 @@ export class AsyncExitStack
   #inCleanup = false;
   #closeCount = 0;
   #closing: Promise<unknown> | undefined;
+  #isUnwinding = false;
+  /** How many of its scopes are open; undefined before the first. */
+  #scopeCount: number | undefined;
+
+  static {
+    // `await using` calls no enter(), but it does read this method as its scope begins.
+    const dispose = this.prototype[Symbol.asyncDispose];
+    Object.defineProperty(this.prototype, Symbol.asyncDispose, {
+      get(this: object) {
+        if (#scopeCount in this) this.#beginScope();
+        return dispose;
+      },
+      set(this: object, value: unknown) {
+        Object.defineProperty(this, Symbol.asyncDispose, {
+          value,
+          writable: true,
+          configurable: true,
+        });
+      },
+    });
+  }
 
   /** Enters a synchronous manager or `Disposable`, and returns its value at once. */
-  enterContext<M extends Enterable>(manager: M): ContextValue<M> {
-    const checked = toManager(manager);
+  enterContext<M extends Enterable | null | undefined>(manager: M): ContextValue<M> {
+    const checked = toManager(optional(manager));
     const value = enterNow(checked);
+    if (this.#hasEnded) raise(exitNow(checked, new FatalFailure(lateError())));
     this.#exiters.push(checked);
     return value as ContextValue<M>;
   }
 
   /**
-   * Enters any manager or disposable, and resolves to its value. If the stack closes meanwhile, as
-   * when a sibling in `Promise.all` fails, the manager is left at once and this rejects.
+   * Enters any manager or disposable, or a promise of one, and resolves to its value. If the stack
+   * closes first, as when a sibling in `Promise.all` fails, the manager is exited at once and this
+   * rejects.
    */
-  async enterAsyncContext<M extends AsyncEnterable>(manager: M): Promise<AsyncContextValue<M>> {
-    const checked = toAsyncManager(manager);
+  enterAsyncContext<M extends AsyncEnterable | null | undefined>(
+    manager: M,
+  ): Promise<AsyncContextValue<M>>;
+  /** Waits for a manager or disposable, and then enters it. */
+  enterAsyncContext<M extends AsyncEnterable | null | undefined>(
+    manager: M | PromiseLike<M>,
+  ): Promise<AsyncContextValue<M>>;
+  async enterAsyncContext(manager: unknown): Promise<unknown> {
     const closeCount = this.#closeCount;
+    const isPromised = isThenable(manager) && !isEnterable(manager);
+    const checked = toAsyncManager(optional(isPromised ? await manager : manager));
     const value = await checked.enter();
-    if (closeCount !== this.#closeCount) {
-      const error = new Error("Cannot enter: the stack has closed; await enterAsyncContext in it");
-      raise(await exitLater(checked, new FirmFailure(error)));
+    if (closeCount !== this.#closeCount || this.#hasEnded) {
+      raise(await exitLater(checked, new FatalFailure(lateError())));
     }
     this.#exiters.push(checked);
-    return value as AsyncContextValue<M>;
+    return value;
   }
 
   /** Adds a manager's `exit` without entering it, or a function that acts as one. It is awaited. */
   push(
-    exit: AsyncEnterable | ((failure?: Failure) => boolean | void | PromiseLike<boolean | void>),
+    exit:
+      | AsyncEnterable
+      | null
+      | undefined
+      | ((failure?: Failure) => boolean | void | PromiseLike<boolean | void>),
   ): void {
-    this.#exiters.push(typeof exit === "function" ? { exit } : toAsyncManager(exit));
+    this.#add(isExitFunction(exit) ? { exit } : toAsyncManager(optional(exit)));
   }
 
   /** Adds a call of `fn` with `args`, which is awaited. It neither sees nor swallows a failure. */
   callback<Args extends unknown[]>(fn: (...args: Args) => unknown, ...args: Args): void {
-    this.#exiters.push(fromCallback(fn, args));
+    this.#add(fromCallback(fn, args));
   }
 
   /** Moves everything to a new stack, and runs nothing. */
@@ -184,8 +230,10 @@ export class AsyncExitStack
     return stack;
   }
 
-  /** Leaves everything now, as a success. If the stack is closing already, waits for that. */
+  /** Exits everything now, as a success. If the stack is closing already, waits for that. */
   async close(): Promise<void> {
+    // The stack stays usable, so this makes up for the scope that exit() ends.
+    if (this.#scopeCount) this.#scopeCount++;
     await this.exit();
   }
 
@@ -196,17 +244,40 @@ export class AsyncExitStack
 
   /** Returns the stack. */
   enter(): this {
+    this.#beginScope();
     return this;
   }
 
-  /** Leaves everything, and tells whether `failure` was swallowed. */
+  /** Exits everything, and tells whether `failure` was swallowed. */
   async exit(failure?: Failure): Promise<boolean> {
+    this.#endScope();
     return report(failure, await this.#unwind(failure));
   }
 
-  /** Leaves everything, as abandoned unless marked `complete()`. */
+  /** Exits everything. Without a call to `complete()`, the managers see a failure. */
   async [Symbol.asyncDispose](): Promise<void> {
+    this.#endScope();
     raise(await this.#unwind(this.#completed ? undefined : new Abandonment()));
+  }
+
+  /** Nothing would ever release what is added now. */
+  get #hasEnded(): boolean {
+    return this.#scopeCount === 0 && !this.#isUnwinding;
+  }
+
+  #beginScope(): void {
+    this.#scopeCount = (this.#scopeCount ?? 0) + 1;
+  }
+
+  #endScope(): void {
+    if (this.#scopeCount) this.#scopeCount--;
+  }
+
+  #add(exiter: Exiter): void {
+    if (!this.#hasEnded) return void this.#exiters.push(exiter);
+    const late = new FatalFailure(lateError());
+    // Nobody awaits this, so a cleanup that fails is an unhandled rejection.
+    exitLater(exiter, late).then((left) => left !== late && raise(left));
   }
 
   async #unwind(failure: Failure | undefined): Promise<Failure | undefined> {
@@ -224,12 +295,14 @@ export class AsyncExitStack
   }
 
   async #exitEach(failure: Failure | undefined): Promise<Failure | undefined> {
+    this.#isUnwinding = true;
     while (this.#exiters.length > 0) {
       this.#inCleanup = true;
       const exiting = exitLater(this.#exiters.pop()!, failure);
       this.#inCleanup = false;
       failure = await exiting;
     }
+    this.#isUnwinding = false;
     return failure;
   }
 }

@@ -1,6 +1,6 @@
 /**
- * Scopes that set something up, tear it down, and see or swallow the body's error, which `using`
- * cannot.
+ * Context managers set something up before your code runs, and clean up after it. Unlike `using`,
+ * they see the error, so they can choose between commit and rollback.
  *
  * ```ts
  * import { contextManager, withContext } from "@withal/kit/contextlib";
@@ -19,7 +19,6 @@
  *
  * @module
  */
-export * from "./async_lock.ts";
 export * from "./atomic_write.ts";
 export * from "./basic_managers.ts";
 export * from "./close_on_signal.ts";
@@ -28,6 +27,7 @@ export * from "./context_decorator.ts";
 export * from "./context_manager.ts";
 export * from "./enter.ts";
 export * from "./exit_stack.ts";
+export * from "./locks.ts";
 export * from "./process_state.ts";
 export * from "./redirect.ts";
 export type * from "./types.ts";

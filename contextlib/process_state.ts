@@ -1,5 +1,5 @@
+import { checkOptions, show } from "../internal/check.ts";
 import { absolutePath } from "./_file_target.ts";
-import { describe } from "./_protocol.ts";
 import type { ContextManager } from "./types.ts";
 
 /**
@@ -42,13 +42,15 @@ export interface TempDirOptions {
  * @returns A manager whose value is the absolute path.
  */
 export function tempDir(options: TempDirOptions = {}): ContextManager<string, void> {
-  if (Object(options) !== options || Object.keys(options).some((k) => !/^(dir|prefix)$/.test(k))) {
-    throw new TypeError("Cannot make a temporary directory: unknown options; pass { dir, prefix }");
-  }
+  checkOptions("make a temporary directory", options, ["dir", "prefix"]);
   let path: string | undefined;
   return {
     enter() {
-      if (path) throw new Error(`Cannot enter tempDir: it is open at "${path}"; make another`);
+      if (path) {
+        throw new Error(
+          `Cannot enter tempDir: it is already open at "${path}"; make another one`,
+        );
+      }
       return path = absolutePath(Deno.makeTempDirSync(options));
     },
     exit() {
@@ -123,7 +125,7 @@ export function tempEnv(
   variables: Readonly<Record<string, string | undefined>>,
 ): ContextManager<void, void> {
   if (typeof variables !== "object" || variables === null) {
-    throw new TypeError(`Cannot set ${describe(variables)}; pass an object, as in { NAME: "1" }`);
+    throw new TypeError(`Cannot set ${show(variables)}; pass an object, as in { NAME: "1" }`);
   }
   const wanted = Object.entries(variables);
   for (const [name, value = ""] of wanted) {
@@ -132,7 +134,7 @@ export function tempEnv(
       (name + value).includes("\0")
     ) {
       throw new TypeError(
-        `Cannot set the variable ${describe(name)}; pass a name without "=", and text without NUL`,
+        `Cannot set the variable ${show(name)}; pass a name without "=", and text without NUL`,
       );
     }
   }

@@ -1,5 +1,6 @@
+import { show, tagOf } from "../internal/check.ts";
 import { type Capture, capture, encode, type StreamName, writeAll } from "./_capture.ts";
-import { describe, refusal, tagOf } from "./_protocol.ts";
+import { asyncError } from "./_protocol.ts";
 import type { ContextManager } from "./types.ts";
 
 /**
@@ -96,14 +97,14 @@ function layerMaker(target: RedirectTarget): (channel: Channel) => Layer {
     return () => ({ write: (bytes) => writeAll(sink, bytes), end() {} });
   }
   if (tagOf(write ?? target) === "AsyncFunction") {
-    throw refusal("this sink", undefined, "a synchronous one");
+    throw asyncError("this sink", undefined, "a synchronous one");
   }
   if (typeof target === "function") {
     return (channel) => filterLayer(target, (text) => channel.write(encode(text)));
   }
   if (typeof write === "function") return () => textLayer((text) => write.call(target, text));
   throw new TypeError(
-    `Cannot redirect to ${describe(target)}; pass a function, or an object with write or writeSync`,
+    `Cannot redirect to ${show(target)}; pass a function, or an object with write or writeSync`,
   );
 }
 
@@ -136,7 +137,7 @@ function redirect<T extends RedirectTarget>(name: StreamName, target: T): Contex
 }
 
 /**
- * Sends `console.log` and its kin, `Deno.stdout.write` and `writeSync`, and `process.stdout.write`
+ * Sends `console.log` and the like, `Deno.stdout.write` and `writeSync`, and `process.stdout.write`
  * to a sink or through a line filter. It affects every task of the thread. Reentrant. Values are
  * formatted as by `node:console`, without colour, and its counters, timers and groups start afresh.
  *

@@ -1,5 +1,5 @@
 /**
- * A failure. The error is boxed so that `throw undefined` is told from success.
+ * A failure. The error is boxed so that `throw undefined` differs from success.
  *
  * @example
  * ```ts

@@ -1,22 +1,25 @@
+import { isThenable, tagOf } from "../internal/check.ts";
 import {
+  asyncError,
   checkFunction,
   enterNow,
   type Exiter,
   exitNow,
-  FirmFailure,
+  FatalFailure,
+  isEnterable,
   isManager,
-  isThenable,
+  optional,
   raise,
-  refusal,
-  tagOf,
   toAsyncManager,
   toManager,
   unwindLater,
   unwindNow,
 } from "./_protocol.ts";
 import type {
+  AsyncContextManager,
   AsyncContextValue,
   AsyncEnterable,
+  ContextManager,
   ContextResult,
   ContextValue,
   Enterable,
@@ -36,20 +39,23 @@ import type {
  * assert.equal(withContext([nullContext("ab"), nullContext(2)], ([s, n]) => s.repeat(n)), "abab");
  * ```
  *
- * @param manager A manager or a `Disposable`, or an array of them, entered in order and left in
- * reverse.
- * @param body Is given the manager's value, or an array of the values.
+ * @param manager A manager or a `Disposable`, or an array of them, entered in order and exited in
+ * reverse. `null` and `undefined` are skipped.
+ * @param body Gets the manager's value, or an array of the values.
  * @returns What `body` returns, or `undefined` if a failure was swallowed.
  * @throws {TypeError} If the body or the manager is asynchronous. No manager can swallow that.
  */
-export function withContext<M extends Enterable | readonly Enterable[] | [], R>(
+export function withContext<
+  M extends Enterable | null | undefined | readonly (Enterable | null | undefined)[] | [],
+  R,
+>(
   manager: M,
   body: (value: ContextValue<M>) => R,
 ): ContextResult<M, R>;
 export function withContext(source: unknown, body: (value: unknown) => unknown): unknown {
-  if (typeof body !== "function" || tagOf(body) !== undefined) refuseBody(body);
   if (Array.isArray(source)) return withEach(source, body);
-  const manager = toManager(source);
+  if (typeof body !== "function" || tagOf(body) !== undefined) return withEach([source], body);
+  const manager = toManager(optional(source));
   const value = enterNow(manager);
   let result: unknown;
   try {
@@ -63,34 +69,44 @@ export function withContext(source: unknown, body: (value: unknown) => unknown):
 }
 
 function withEach(sources: unknown[], body: (values: unknown) => unknown): unknown {
-  const managers = Array.from(sources, toManager);
-  const entered: Exiter[] = [];
+  let managers: ContextManager[];
+  try {
+    checkBody(body);
+    if (tagOf(body) !== undefined) throw asyncError("this body");
+    managers = Array.from(sources, (source) => toManager(optional(source)));
+  } catch (error) {
+    const open = sources.filter(isOpenAlready).filter((source) => Symbol.dispose in source);
+    const disposals = open.map((source) => ({
+      exit: () => (source as Disposable)[Symbol.dispose](),
+    }));
+    return raise(unwindNow(disposals, new FatalFailure(error)));
+  }
+  let enteredCount = 0;
   let result: unknown;
   try {
     result = body(managers.map((manager) => {
       const value = enterNow(manager);
-      entered.push(manager);
+      enteredCount++;
       return value;
     }));
   } catch (error) {
-    return raise(unwindNow(held(sources, managers, entered.length), { error }));
+    return raise(unwindNow(held(sources, managers, enteredCount), { error }));
   }
-  raise(unwindNow(entered, isThenable(result) ? escaped(result) : undefined));
+  raise(unwindNow(managers, isThenable(result) ? escaped(result) : undefined));
   return result;
 }
 
-/** What must be released: all that was entered, and disposables, which come already open. */
+/** A disposable comes open, so it must be released even if the scope never reaches it. */
+function isOpenAlready(source: unknown): source is object {
+  return !isManager(source) && isEnterable(source);
+}
+
 function held(sources: unknown[], managers: Exiter[], enteredCount: number): Exiter[] {
-  return managers.filter((_, i) => i < enteredCount || !isManager(sources[i]));
+  return managers.filter((_, i) => i < enteredCount || isOpenAlready(sources[i]));
 }
 
 function escaped(result: PromiseLike<unknown>): Failure {
-  return new FirmFailure(refusal("this body", result));
-}
-
-function refuseBody(body: unknown): never {
-  checkBody(body);
-  throw refusal("this body");
+  return new FatalFailure(asyncError("this body", result));
 }
 
 function checkBody(body: unknown): void {
@@ -119,12 +135,15 @@ function checkBody(body: unknown): void {
  * assert.equal(text, "hello");
  * ```
  *
- * @param manager A manager or a disposable, or an array of them, entered in order and left in
- * reverse.
- * @param body Is given the manager's value, or an array of the values.
+ * @param manager A manager or a disposable, or an array of them, entered in order and exited in
+ * reverse. `null` and `undefined` are skipped.
+ * @param body Gets the manager's value, or an array of the values.
  * @returns What `body` resolves to, or `undefined` if a failure was swallowed.
  */
-export function withAsyncContext<M extends AsyncEnterable | readonly AsyncEnterable[] | [], R>(
+export function withAsyncContext<
+  M extends AsyncEnterable | null | undefined | readonly (AsyncEnterable | null | undefined)[] | [],
+  R,
+>(
   manager: M,
   body: (value: AsyncContextValue<M>) => R | PromiseLike<R>,
 ): Promise<ContextResult<M, R>>;
@@ -132,9 +151,14 @@ export async function withAsyncContext(
   source: unknown,
   body: (value: unknown) => unknown,
 ): Promise<unknown> {
-  checkBody(body);
   const sources: unknown[] = Array.isArray(source) ? Array.from(source) : [source];
-  const managers = sources.map(toAsyncManager);
+  let managers: AsyncContextManager[];
+  try {
+    checkBody(body);
+    managers = sources.map((source) => toAsyncManager(optional(source)));
+  } catch (error) {
+    return raise(await unwindLater(sources.filter(isOpenAlready).map(toAsyncManager), { error }));
+  }
   const values: unknown[] = [];
   let enteredCount = 0;
   let result: unknown;

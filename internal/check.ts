@@ -24,6 +24,16 @@ export const COUNT: Rule = {
   wanted: "a whole number of 1 or more",
   accepts: (count: number) => Number.isInteger(count) && count >= 1,
 };
+export const DELAY: Rule = {
+  type: "number",
+  wanted: "a finite number of milliseconds, 0 or more",
+  accepts: (ms: number) => ms >= 0 && ms < Infinity,
+};
+export const DURATION: Rule = {
+  type: "number",
+  wanted: "a number of milliseconds, 0 or more, or Infinity",
+  accepts: (ms: number) => ms >= 0,
+};
 
 const SHOWN_UNITS = 40;
 const SHOWN_ITEMS = 8;
@@ -95,6 +105,6 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
 }
 
 /** "GeneratorFunction", "AsyncFunction" and so on; undefined for a plain function. */
-export function tagOf(fn: object): string | undefined {
-  return (fn as { [Symbol.toStringTag]?: string })[Symbol.toStringTag];
+export function tagOf(value: unknown): string | undefined {
+  return (value as { [Symbol.toStringTag]?: string } | null | undefined)?.[Symbol.toStringTag];
 }

@@ -138,7 +138,7 @@ test("takes URLs and long names, and is not moved by chdir", async (path, dir) =
   assert.deepEqual([read(odd), read(path)], ["url", ""]);
 });
 
-test("names the user's path and the mend", async (path, dir) => {
+test("names the user's path and the fix", async (path, dir) => {
   await assert.rejects(put(`${dir}/no/x`, ""), Deno.errors.NotFound);
   await assert.rejects(put(`${dir}/no/x`, ""), /no\/x": No such .*; create its directory first$/);
   await assert.rejects(put(dir, ""), /name a file/);

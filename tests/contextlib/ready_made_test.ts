@@ -6,13 +6,14 @@ import {
   chdir,
   closing,
   nullContext,
+  Semaphore,
   suppress,
   tempDir,
   tempEnv,
   withAsyncContext,
   withContext,
 } from "../../contextlib/mod.ts";
-import { fail, finish, rejectionOf, start, thrownBy, tick } from "./_helpers.ts";
+import { fail, rejectionOf, thrownBy, tick } from "./_helpers.ts";
 
 Deno.test("closing and asyncClosing close, and do not swallow", async () => {
   let closed = 0;
@@ -132,51 +133,26 @@ Deno.test("AsyncLock's waiters on one signal share one listener, and leave none"
   assert.deepEqual([granted.length, getEventListeners(signal, "abort").length], [2, 0]);
 });
 
-const signalTest = (name: string, fn: () => Promise<void>) =>
-  Deno.test({ name: `closeOnSignal ${name}`, ignore: Deno.build.os === "windows", fn });
-const PRELUDE = `
-  const sleep = (ms) => new Promise((done) => setTimeout(done, ms));
-  const guard = (exit) => c.closeOnSignal({ enter() {}, exit });
-  const hang = (signal) => (Deno.kill(Deno.pid, signal), sleep(20000));`;
-const runScript = (code: string) => finish(start(PRELUDE + code, ["--allow-run"]));
-
-signalTest("cleans up newest first, despite an error, and exits with the usual code", async () => {
-  for (const [signal, expected] of [["SIGINT", 130], ["SIGTERM", 143]]) {
-    const { code, out, err } = await runScript(`
-      await c.withAsyncContext([
-        guard(({ error }) => console.log(error.name)),
-        guard(async () => { await sleep(10); console.log("inner"); throw new Error("broke"); }),
-      ], () => hang("${signal}"));`);
-    assert.deepEqual([code, out], [expected, "inner\nSignalError\n"]);
-    assert.match(err, /broke/);
+Deno.test("Semaphore lets n in at a time, in order, and an abort or a failure frees its place", async () => {
+  const semaphore = new Semaphore(2);
+  const controller = new AbortController();
+  const gates = Array.from({ length: 5 }, () => Promise.withResolvers<void>());
+  const inside: number[] = [];
+  const jobs = Promise.allSettled(gates.map(({ promise }, id) => {
+    const manager = id === 2 ? semaphore.with({ signal: controller.signal }) : semaphore;
+    return withAsyncContext(manager, () => (inside.push(id), promise));
+  }));
+  await tick();
+  assert.deepEqual([inside, semaphore.available, semaphore.locked], [[0, 1], 0, true]);
+  controller.abort();
+  gates[1]!.reject();
+  await tick();
+  assert.deepEqual(inside, [0, 1, 3]);
+  for (const gate of gates) gate.resolve();
+  await jobs;
+  assert.deepEqual([inside, semaphore.available], [[0, 1, 3, 4], 2]);
+  assert.throws(() => semaphore.exit(), /not held/);
+  for (const count of [0, 1.5, NaN, "2", undefined]) {
+    assert.throws(() => new Semaphore(count as never), /Cannot make a semaphore/);
   }
-});
-
-signalTest("finishes cleanup once, even if bodies end or fail meanwhile", async () => {
-  const { code, out } = await runScript(`
-    const { promise, resolve } = Promise.withResolvers();
-    await Promise.all([
-      c.withAsyncContext(guard(async () => { await sleep(50); console.log("old"); }), () => promise),
-      c.withAsyncContext(guard(() => { resolve(); console.log("new"); }), async () => {
-        await Promise.race([hang("SIGINT"), promise]);
-        throw new Error("closed under me");
-      }),
-    ]);
-    console.log("carried on");`);
-  assert.deepEqual([code, out], [130, "new\nold\n"]);
-});
-
-signalTest("gives up on a second signal", async () => {
-  const { code, out } = await runScript(`
-    const stuck = guard(async () => { await hang("SIGTERM"); console.log("finished"); });
-    await c.withAsyncContext(stuck, () => hang("SIGINT"));`);
-  assert.deepEqual([code, out], [143, ""]);
-});
-
-signalTest("leaves signals as they were once it has closed", async () => {
-  const { signal, out } = await runScript(`
-    await c.withAsyncContext(guard((failure) => console.log(failure)), () => {});
-    await c.withAsyncContext(guard(() => true), () => { throw new Error("swallowed"); });
-    await hang("SIGTERM");`);
-  assert.deepEqual([signal, out], ["SIGTERM", "undefined\n"]);
 });

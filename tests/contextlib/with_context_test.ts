@@ -81,7 +81,7 @@ for (const [name, run] of Object.entries(forms)) {
 
   Deno.test(`${name}: nonsense is refused before anything is entered`, async () => {
     const log: string[] = [];
-    await assert.rejects(run([logged(log, "a"), null], () => {}), /Cannot enter null/);
+    await assert.rejects(run([logged(log, "a"), 0], () => {}), /Cannot enter 0/);
     await assert.rejects(run(Promise.resolve(), () => {}), /await it first/);
     await assert.rejects(run(nullContext, () => {}), /call it/);
     await assert.rejects(run(logged(log, "a"), 3 as never), /Cannot use 3 as the body/);
