@@ -143,10 +143,10 @@ export function decorator<Options extends object = Record<string, never>>(
     checkTarget(fn, member, context);
     return disguise(wrap(fn, options, member), fn);
   };
-  return function (first?: unknown, second?: unknown, descriptor?: unknown) {
-    if (typeof second === "string" || typeof second === "symbol") {
-      if (typeof descriptor === "object") throw legacyError();
-    }
+  return function (first?: unknown, second?: unknown, ...descriptor: unknown[]) {
+    // A legacy decorator gets the prototype and the member's name. A field has no descriptor.
+    const isName = typeof second === "string" || typeof second === "symbol";
+    if (isName && (descriptor.length > 0 || typeof first === "object")) throw legacyError();
     if (isContext(second)) return apply(first, {}, second);
     if (typeof first === "function") return apply(first, toOptions(second), undefined);
     const options = toOptions(first);

@@ -1,4 +1,4 @@
-import { checkOptions, tagOf } from "./_checks.ts";
+import { checkOptions, DURATION, FUNCTION, type Rules, tagOf } from "../internal/check.ts";
 import { Store } from "./_store.ts";
 import {
   type AnyFunction,
@@ -19,7 +19,7 @@ import {
  * const options: MemoizeOptions<[string]> = { maxSize: 100, key: (name) => name.toLowerCase() };
  * ```
  */
-export interface MemoizeOptions<Args extends unknown[] = never[]> {
+export interface MemoizeOptions<Args extends unknown[] = never[], Result = unknown> {
   /**
    * How many results to keep; the least recently used goes first.
    * @default {Infinity}
@@ -27,11 +27,30 @@ export interface MemoizeOptions<Args extends unknown[] = never[]> {
   readonly maxSize?: number;
   /**
    * For how many milliseconds a result is good, counted from when it was returned or fulfilled.
+   * A promise that is still pending this long after the call is no longer shared, unless `ttl` is 0.
    * @default {Infinity}
    */
   readonly ttl?: number;
+  /**
+   * For how many milliseconds after `ttl` the old result is still returned, while one call in the
+   * background fetches a new one. If that call fails, the old result stays.
+   * @default {0}
+   */
+  readonly staleWhileRevalidate?: number;
   /** Makes the key from the arguments. An array is compared element by element. */
   readonly key?: (...args: Args) => unknown;
+  /**
+   * Is told once of each result that leaves the cache, so that it can be disposed. For a promise,
+   * `result` is its value, and the call waits until there is one. `key` is the arguments, or the
+   * parts of what the `key` option made.
+   */
+  onEvict?(
+    result: Result,
+    eviction: {
+      readonly key: readonly unknown[];
+      readonly reason: "size" | "expired" | "replaced" | "deleted";
+    },
+  ): void;
 }
 
 /**
@@ -74,7 +93,8 @@ let memos: WeakMap<object, Memo> | undefined;
  *
  * Arguments are compared with `Object.is`, and are held, like results, until they are evicted.
  * Concurrent calls of an async function share one promise; an error is never cached. A method has
- * a cache for each instance, which does not keep the instance alive.
+ * a cache for each instance, which does not keep the instance alive. If the result is an iterator,
+ * each call gets one that starts at the first item.
  *
  * @example
  * ```ts
@@ -92,7 +112,7 @@ let memos: WeakMap<object, Memo> | undefined;
  */
 export function memoize<F extends AnyFunction>(
   fn: F,
-  options?: MemoizeOptions<Parameters<F>>,
+  options?: MemoizeOptions<Parameters<F>, Awaited<ReturnType<F>>>,
 ): Wrapped<NoInfer<F>>;
 /** Decorates a method or getter, as `@memoize`. */
 export function memoize<F extends AnyFunction>(method: F, context: MemberContext): F;
@@ -102,14 +122,24 @@ export function memoize(...args: unknown[]): unknown {
   return Reflect.apply(decorator(remember), undefined, args);
 }
 
+const RULES: Rules = {
+  maxSize: {
+    type: "number",
+    wanted: "a whole number, 0 or more",
+    accepts: (size: number) => size >= 0 && Math.floor(size) === size,
+  },
+  ttl: DURATION,
+  staleWhileRevalidate: DURATION,
+  key: FUNCTION,
+  onEvict: FUNCTION,
+};
+
 function checkLimits(fn: Wrappable, options: MemoizeOptions<unknown[]>): void {
-  checkOptions("memoize", options, { maxSize: "number", ttl: "number", key: "function" });
-  const { maxSize = Infinity, ttl = Infinity } = options;
-  if (!(maxSize >= 0) || Math.floor(maxSize) !== maxSize) {
-    throw new RangeError(`Cannot memoize: maxSize is ${maxSize}; pass a whole number, 0 or more`);
-  }
-  if (!(ttl >= 0)) {
-    throw new RangeError(`Cannot memoize: ttl is ${ttl}; pass milliseconds, 0 or more`);
+  checkOptions("memoize", options, RULES);
+  if (options.staleWhileRevalidate && options.ttl === undefined) {
+    throw new TypeError(
+      "Cannot memoize: staleWhileRevalidate counts from the end of ttl; set ttl too",
+    );
   }
   if (options.key && tagOf(options.key) === "AsyncFunction") {
     throw new TypeError("Cannot memoize: key is async, so no two keys would match; return the key");
@@ -150,14 +180,15 @@ function remember(
   member: MemberContext | undefined,
 ): Wrappable {
   checkLimits(fn, options);
-  const { maxSize = Infinity, ttl = Infinity, key } = options;
-  const shared = new Store(maxSize, ttl);
+  const { maxSize = Infinity, ttl = Infinity, staleWhileRevalidate = 0, key, onEvict } = options;
+  const settings = { maxSize, ttl, staleWhileRevalidate, onEvict };
+  const shared = new Store(settings);
   const perInstance = member !== undefined || mayReadThis(fn);
   let stores: WeakMap<object, Store> | undefined;
 
   const storeFor = (instance: object): Store => {
     let store = (stores ??= new WeakMap()).get(instance);
-    if (!store) stores.set(instance, store = new Store(maxSize, ttl));
+    if (!store) stores.set(instance, store = new Store(settings));
     return store;
   };
   const keyOf = (receiver: unknown, args: unknown[]): readonly unknown[] => {
@@ -174,19 +205,24 @@ function remember(
     }
     const parts = keyOf(receiver, args);
     const slot = store.find(parts);
-    if (slot !== undefined && store.hit(slot)) return store.values[slot];
+    if (slot !== undefined && store.hit(slot)) {
+      const result = store.read(slot);
+      if (staleWhileRevalidate > 0) store.refreshIfStale(slot, () => fn.apply(receiver, args));
+      return result;
+    }
     store.misses++;
     const result = fn.apply(receiver, args);
     // Another decorator can hide a generator function behind a plain one.
     if (isGenerator(result)) throw generatorError(fn);
     return store.add(parts, result);
   };
+  const isPlain = key === undefined && staleWhileRevalidate === 0;
   const wrapper: Wrappable = function (...args) {
     // `args` is only indexed and spread here, so a hit allocates nothing.
-    if (args.length === 1 && key === undefined) {
+    if (args.length === 1 && isPlain) {
       const store = perInstance && this !== undefined ? stores?.get(this) : shared;
       const slot = store?.findOne(args[0]);
-      if (slot !== undefined && store!.hit(slot)) return store!.values[slot];
+      if (slot !== undefined && store!.hit(slot)) return store!.read(slot);
     }
     return lookUp(this, ...args);
   };
@@ -244,8 +280,7 @@ export function cacheOf<Args extends unknown[]>(
       return store().misses;
     },
     get size() {
-      store().sweep();
-      return store().size;
+      return store().count();
     },
     clear: () => store().clear(),
     delete: (...args) => store().delete(memo.keyOf(instance, args)),

@@ -1,4 +1,4 @@
-import { checkOptions } from "./_checks.ts";
+import { BOOLEAN, checkOptions } from "../internal/check.ts";
 
 /**
  * What items can be ordered by. Text goes by UTF-16 code unit and an array element by element.
@@ -156,10 +156,7 @@ export function sortedBy<T>(
   options: SortedByOptions = {},
 ): T[] {
   checkInput(items, key);
-  if (typeof options !== "object" || options === null) {
-    throw new TypeError(`Cannot sort: the options are ${options}; pass { descending }`);
-  }
-  checkOptions("sort", options, { descending: "boolean" });
+  checkOptions("sort", options, { descending: BOOLEAN });
   const direction = options.descending ? -1 : 1;
   return Array.from(items, (item) => ({ item, key: key(item) }))
     .sort((a, b) => compare(a.key, b.key, direction))

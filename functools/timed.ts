@@ -1,4 +1,4 @@
-import { checkOptions, isThenable, tagOf } from "./_checks.ts";
+import { checkOptions, FUNCTION, isThenable, tagOf } from "../internal/check.ts";
 import {
   type AnyFunction,
   type ConfiguredDecorator,
@@ -110,7 +110,7 @@ function fail(stop: Stop, error: unknown): never {
 }
 
 function time(fn: Wrappable, options: TimedOptions): Wrappable {
-  checkOptions("time", options, { label: "string", onTiming: "function" });
+  checkOptions("time", options, { label: { type: "string", wanted: "text" }, onTiming: FUNCTION });
   const { label = fn.name || "anonymous", onTiming = print } = options;
   const start = () => stopwatch(label, onTiming);
   if (tagOf(fn) === "GeneratorFunction") return timeGenerator(fn, start);

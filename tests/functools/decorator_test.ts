@@ -1,12 +1,12 @@
 import assert from "node:assert/strict";
 import { cacheOf, decorator, memoize, timed, type Timing } from "../../functools/mod.ts";
+import { fakeTime } from "../retry/_support.ts";
 
 const suffixed = decorator<{ suffix?: string }>((fn, { suffix = "!" }) =>
   function (...args) {
     return `${fn.apply(this, args)}${suffix}`;
   }
 );
-const sleep = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
 
 Deno.test("decorator wraps functions, and keeps name, length and this", () => {
   function join(this: { sep: string }, a: string, b: string) {
@@ -57,19 +57,20 @@ Deno.test("decorator refuses what it cannot wrap", () => {
 });
 
 Deno.test("timed reports once a call has settled, failures too", async () => {
+  using time = fakeTime();
   const seen: Timing[] = [];
   const options = { onTiming: (timing: Timing) => seen.push(timing) };
   assert.equal(timed(Math.abs, options)(-1), 1);
   assert.throws(timed(() => JSON.parse("{"), { ...options, label: "parse" }), SyntaxError);
-  const pending = timed(() => sleep(20).then(() => Promise.reject(undefined)), options)();
+  const pending = timed(() => time.sleep(20).then(() => Promise.reject(undefined)), options)();
   assert.equal(seen.length, 2);
-  await assert.rejects(pending);
+  await assert.rejects(time.run(pending));
   assert.deepEqual(seen.map(({ name, ok }) => `${name} ${ok}`), [
     "abs true",
     "parse false",
     "anonymous false",
   ]);
-  assert.ok(seen[1]!.error instanceof SyntaxError && seen[2]!.duration >= 15);
+  assert.ok(seen[1]!.error instanceof SyntaxError && seen[2]!.duration === 20);
 });
 
 Deno.test("timed follows a generator to its end", async () => {

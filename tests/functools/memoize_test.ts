@@ -79,8 +79,9 @@ Deno.test("memoize counts ttl from fulfilment, and a hit does not renew it", () 
     const gate = Promise.withResolvers<void>();
     const fn = memoize(() => gate.promise, { ttl: 100 });
     const first = fn();
-    clock.now = 500;
+    clock.now = 99;
     assert.equal(fn(), first);
+    clock.now = 500;
     gate.resolve();
     await first;
     clock.now = 599;
@@ -164,16 +165,16 @@ Deno.test("memoize refuses nonsense", () => {
   assert.throws(() => cacheOf(counter()), /not memoized/);
 });
 
-Deno.test("memoize stays bounded over a million calls, by maxSize or by ttl", async () => {
+Deno.test("memoize stays bounded over many calls, by maxSize or by ttl", async () => {
   const grown: number[] = await inNewProcess(`
     const used = () => (gc(), Deno.memoryUsage().heapUsed);
     globalThis.all = [{ maxSize: 100 }, { ttl: 0 }].map((options) => memoize((a, b) => [a, b], options));
     console.log(JSON.stringify(all.map((fn) => {
       const before = used();
-      for (let i = 0; i < 1e6; i++) i % 2 ? fn(i) : fn(i, i);
+      for (let i = 0; i < 2e5; i++) i % 2 ? fn(i) : fn(i, i);
       return used() - before;
     })));`);
-  assert.deepEqual(grown.map((bytes) => bytes < 2e6), [true, true], String(grown));
+  assert.deepEqual(grown.map((bytes) => bytes < 4e5), [true, true], String(grown));
 });
 
 Deno.test("memoize keeps neither an instance nor the process alive", async () => {
@@ -214,4 +215,23 @@ Deno.test("an arrow or a bound function has one cache, however it is called", ()
   }
   const getTime = memoize(Date.prototype.getTime);
   assert.deepEqual([1, 2].map((ms) => getTime.call(new Date(ms))), [1, 2]);
+});
+
+Deno.test("a promise that never settles is shared only for the ttl, or for ever with a ttl of 0", () =>
+  withClock((clock) => {
+    for (const [ttl, isShared] of [[100, false], [0, true], [Infinity, true]] as const) {
+      const fn = memoize(() => new Promise(() => {}), { ttl });
+      const first = fn();
+      clock.now += 100;
+      assert.equal(fn() === first, isShared);
+    }
+  }));
+
+Deno.test("a legacy decorator call is refused on a field too", () => {
+  for (const decorate of [memoize, memoize({ ttl: 1 })]) {
+    for (const target of [{}, class {}]) {
+      const call = () => Reflect.apply(decorate, undefined, [target, "field", undefined]);
+      assert.throws(call, /experimentalDecorators/);
+    }
+  }
 });

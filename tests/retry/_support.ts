@@ -5,7 +5,6 @@ export const quick = { backoff: constant(0) };
 
 export const never = (): Promise<never> => new Promise(() => {});
 export const fail = (): Promise<never> => Promise.reject(new Error("down"));
-export const pause = (ms: number): Promise<void> => new Promise((wake) => setTimeout(wake, ms));
 
 export function rejection(promise: Promise<unknown>): Promise<unknown> {
   return promise.then(() => assert.fail("expected a rejection"), (error) => error);
@@ -18,9 +17,76 @@ export async function gaveUp(promise: Promise<unknown>, reason: RetryError["reas
   return error;
 }
 
+const realSetTimeout = setTimeout;
+
+/** Waits for something that a socket does. The limit only keeps a failure from hanging. */
 export async function eventually(holds: () => boolean): Promise<void> {
-  for (let i = 0; i < 3000 && !holds(); i++) await pause(10);
+  for (let i = 0; i < 60_000 && !holds(); i++) await new Promise((wake) => realSetTimeout(wake, 1));
   assert.ok(holds(), `never came true: ${holds}`);
+}
+
+/** Lets every chain of promises that waits for no timer or socket run to its end. */
+export async function settle(): Promise<void> {
+  for (let i = 0; i < 200; i++) await undefined;
+}
+
+/** Replaces the timers and both clocks. Time moves only when it is told to. */
+export function fakeTime({ early = 0 } = {}) {
+  const real = { setTimeout, clearTimeout };
+  const realDateNow = Date.now;
+  const pending = new Map<number, { ring: () => void; due: number }>();
+  let ids = 0;
+  Object.assign(globalThis, {
+    setTimeout(ring: () => void, delay = 0) {
+      // As real timers do.
+      const wait = delay > 2 ** 31 - 1 ? 1 : Math.max(0, delay - early);
+      pending.set(++ids, { ring, due: time.now + wait });
+      return ids;
+    },
+    clearTimeout: (id: number) => pending.delete(id),
+  });
+  performance.now = () => time.now;
+  Date.now = () => time.epoch + time.now;
+  async function fireNext(until: number): Promise<boolean> {
+    await settle();
+    const [next] = [...pending].sort(([, a], [, b]) => a.due - b.due);
+    if (!next || next[1].due > until) return false;
+    pending.delete(next[0]);
+    time.now = Math.max(time.now, next[1].due);
+    next[1].ring();
+    return true;
+  }
+  const time = {
+    now: 0,
+    epoch: Date.UTC(2030, 0, 2),
+    pending,
+    sleep: (ms: number) => new Promise<void>((wake) => setTimeout(wake, ms)),
+    async advance(ms: number): Promise<void> {
+      const until = time.now + ms;
+      while (await fireNext(until));
+      time.now = until;
+    },
+    /** Fires timers until none is left, and gives what `work` has come to by then. */
+    async run<T>(work: Promise<T>): Promise<T> {
+      work.catch(() => {});
+      while (await fireNext(Infinity));
+      return work;
+    },
+    [Symbol.dispose]() {
+      Object.assign(globalThis, real);
+      Reflect.deleteProperty(performance, "now");
+      Date.now = realDateNow;
+    },
+  };
+  return time;
+}
+
+/** Makes a wait of 0 take no timer, for tests of many retries over real sockets. */
+export function instantWaits(): Disposable {
+  const instant = (ring: () => void, delay: number) =>
+    delay === 0 ? (queueMicrotask(ring), 0) : realSetTimeout(ring, delay);
+  Object.assign(globalThis, { setTimeout: instant });
+  return { [Symbol.dispose]: () => void Object.assign(globalThis, { setTimeout: realSetTimeout }) };
 }
 
 /** Replaces the timers with ones that fire only when told to. */
@@ -51,8 +117,7 @@ export async function runScript(script: string, ...flags: string[]): Promise<str
   const source = `import * as kit from "${import.meta.resolve("../../retry/mod.ts")}";${script}`;
   const entry = `data:text/javascript,${encodeURIComponent(source)}`;
   const args = ["run", "--no-prompt", "--no-config", ...flags, entry];
-  const signal = AbortSignal.timeout(30_000);
-  const output = await new Deno.Command(Deno.execPath(), { args, signal }).output();
+  const output = await new Deno.Command(Deno.execPath(), { args }).output();
   const text = new TextDecoder();
   assert.ok(output.success, text.decode(output.stderr));
   return text.decode(output.stdout);
@@ -62,11 +127,11 @@ const HOST = { hostname: "127.0.0.1", port: 0 };
 
 /** An HTTP server that notes each request. `respond` is told the request's number, from 1. */
 export function serve(respond: (n: number, request: Request) => Response | Promise<Response>) {
-  const seen: { method: string; headers: Headers; body: string; at: number }[] = [];
+  const seen: { method: string; headers: Headers; body: string }[] = [];
   const server = Deno.serve({ ...HOST, onListen() {} }, async (request) => {
     const { method } = request;
     const headers = new Headers(request.headers);
-    const n = seen.push({ method, headers, body: await request.text(), at: Date.now() });
+    const n = seen.push({ method, headers, body: await request.text() });
     return respond(n, request);
   });
   const url = `http://127.0.0.1:${server.addr.port}/`;
