@@ -1,18 +1,19 @@
-import { checkNumber, WAIT } from "./_check.ts";
-import type { Plan } from "./_plan.ts";
-import { Interruption, Step, Watch } from "./_watch.ts";
+import { checkValue, DELAY } from "../internal/check.ts";
+import type { Settings } from "./_settings.ts";
+import { Interrupter, Interruption, LazyContext } from "./_interrupter.ts";
 import type { Health } from "./circuit_breaker.ts";
 import { isFinal, RetryError } from "./errors.ts";
+import type { SlidingWindow } from "./rate_limiter.ts";
 import type { AttemptContext, AttemptOutcome, AttemptRecord } from "./types.ts";
 
 type Work<T> = (context: AttemptContext) => T | PromiseLike<T>;
 type Entry<T> = AttemptRecord & { outcome: AttemptOutcome<T>; delay: number | undefined };
 
 /** A first attempt that `execute` began by itself, and the answer about its result, if asked. */
-interface Begun<T> {
+interface FirstAttempt<T> {
   readonly startedAt: number;
   readonly value: T | PromiseLike<T>;
-  readonly verdict?: boolean | PromiseLike<boolean>;
+  readonly isBad?: boolean | PromiseLike<boolean>;
 }
 
 const FULL_HISTORY_UP_TO = 10_000;
@@ -42,48 +43,55 @@ class GiveUp {
 /** One call, from its first attempt to its end. */
 class Call<T> {
   readonly #work: Work<T>;
-  readonly #plan: Plan<T>;
-  readonly #watch: Watch;
+  readonly #settings: Settings<T>;
+  readonly #interrupter: Interrupter;
+  readonly #signals: readonly AbortSignal[];
   readonly #history: Entry<T>[] = [];
+  /** The failures that count towards `maxAttempts`. */
+  #countedFailures = 0;
   /** The latest result, until it is discarded or handed to the caller. */
   #held: T | undefined;
 
-  constructor(work: Work<T>, plan: Plan<T>, signal: AbortSignal | undefined) {
+  constructor(work: Work<T>, settings: Settings<T>, signal: AbortSignal | undefined) {
     this.#work = work;
-    this.#plan = plan;
-    const signals = [plan.signal, signal].filter((signal) => signal !== undefined);
-    this.#watch = new Watch(signals, plan.deadline, plan.unref);
+    this.#settings = settings;
+    const signals = this.#signals = [settings.signal, signal].filter((signal) =>
+      signal !== undefined
+    );
+    this.#interrupter = new Interrupter(signals, settings.deadline, settings.unref);
   }
 
-  async run(begun?: Begun<T>): Promise<T> {
+  async run(first?: FirstAttempt<T>): Promise<T> {
     try {
-      for (let attempt = 1;; attempt++, begun = undefined) {
-        if (await this.#attempt(attempt, begun)) return this.#handOver() as T;
+      for (let attempt = 1;; attempt++, first = undefined) {
+        if (await this.#attempt(attempt, first)) return this.#handOver() as T;
         await this.#pause(this.#history.at(-1)!);
       }
     } catch (error) {
-      if (error instanceof GiveUp) return this.#giveUp(error.reason);
+      if (error instanceof GiveUp) return await this.#giveUp(error.reason);
       if (!(error instanceof Interruption)) throw error;
       if (error.by === "caller") throw error.error;
-      return this.#giveUp("deadline");
+      return await this.#giveUp("deadline");
     } finally {
-      this.#watch.close();
-      this.#plan.bucket?.leave();
+      this.#interrupter.close();
+      this.#settings.bucket?.leave();
       // Not awaited, so that an abort ends the call at once.
       if (this.#held !== undefined) discard(this.#held);
     }
   }
 
   /** Tells whether the attempt succeeded, and throws an error that is not to be retried. */
-  async #attempt(attempt: number, begun?: Begun<T>): Promise<boolean> {
-    const { circuit, attemptTimeout } = this.#plan;
-    this.#watch.throwIfInterrupted();
+  async #attempt(attempt: number, first?: FirstAttempt<T>): Promise<boolean> {
+    const { circuit, window, attemptTimeout } = this.#settings;
+    this.#interrupter.throwIfInterrupted();
+    // An attempt that the circuit will refuse must not use up a turn.
+    if (window && circuit?.state !== "open" && !window.tryStart()) await this.#waitForTurn(window);
     const ticket = circuit ? circuit.admit() : 0;
     if (ticket === undefined) throw new GiveUp("circuit-open");
-    const startedAt = begun?.startedAt ?? Date.now();
+    const startedAt = first?.startedAt ?? Date.now();
     let health: Health = "unknown";
     try {
-      const failure = await this.#produce(this.#watch.begin(attempt, attemptTimeout), begun);
+      const failure = await this.#produce(this.#interrupter.begin(attempt, attemptTimeout), first);
       if (failure) {
         const duration = Math.max(0, Date.now() - startedAt);
         this.#record({ attempt, outcome: failure, startedAt, duration, delay: undefined });
@@ -99,16 +107,30 @@ class Call<T> {
     }
   }
 
+  async #waitForTurn(window: SlidingWindow): Promise<void> {
+    if (window.delay >= this.#interrupter.timeLeft) throw new GiveUp("deadline");
+    const turn = Promise.withResolvers<void>();
+    const leaveQueue = window.enqueue(turn.resolve, this.#settings.unref);
+    await this.#interrupter.race(turn.promise).finally(leaveQueue);
+    this.#interrupter.throwIfInterrupted();
+  }
+
   /** Runs the function and checks its result. Gives the outcome only if it is a failure. */
-  async #produce(step: Step, begun?: Begun<T>): Promise<AttemptOutcome<T> | undefined> {
-    const { retryOnResult } = this.#plan;
+  async #produce(
+    context: LazyContext,
+    first?: FirstAttempt<T>,
+  ): Promise<AttemptOutcome<T> | undefined> {
+    const { retryOnResult } = this.#settings;
     const work = this.#work;
     let checking = false;
     try {
-      const result = this.#held = await this.#watch.race(begun ? begun.value : work(step), discard);
+      const result = this.#held = await this.#interrupter.race(
+        first ? first.value : work(context),
+        discard,
+      );
       if (!retryOnResult) return undefined;
       checking = true;
-      const bad = await this.#watch.race(begun?.verdict ?? retryOnResult(result, step));
+      const bad = await this.#interrupter.race(first?.isBad ?? retryOnResult(result, context));
       return bad ? { kind: "result", result } : undefined;
     } catch (error) {
       if (error instanceof Interruption && error.by !== "caller") {
@@ -121,53 +143,68 @@ class Call<T> {
   }
 
   async #throwIfFinal(error: unknown, attempt: number): Promise<void> {
-    const { retryOnError } = this.#plan;
-    const step = this.#watch.begin(attempt);
-    this.#watch.throwIfInterrupted();
-    if (isFinal(error) || !await this.#watch.race(retryOnError(error, step))) throw error;
+    const { retryOnError } = this.#settings;
+    const context = this.#interrupter.begin(attempt);
+    this.#interrupter.throwIfInterrupted();
+    if (isFinal(error) || !await this.#interrupter.race(retryOnError(error, context))) throw error;
   }
 
   /** Does all that lies between a failed attempt and the next, or gives up. */
   async #pause(failed: Entry<T>): Promise<void> {
-    const { maxAttempts, circuit, bucket, onRetry } = this.#plan;
+    const { maxAttempts, circuit, bucket, countsAsAttempt, onRetry } = this.#settings;
     const { attempt, outcome } = failed;
-    const watch = this.#watch;
-    const step = watch.begin(attempt);
-    watch.throwIfInterrupted();
-    if (attempt >= maxAttempts) throw new GiveUp("attempts");
+    const interrupter = this.#interrupter;
+    const context = interrupter.begin(attempt);
+    interrupter.throwIfInterrupted();
+    const counts = !countsAsAttempt || await interrupter.race(countsAsAttempt(outcome, context));
+    if (counts && ++this.#countedFailures >= maxAttempts) throw new GiveUp("attempts");
     if (circuit?.state === "open") throw new GiveUp("circuit-open");
     const delay = this.#chooseDelay(failed);
-    if (delay >= watch.timeLeft) throw new GiveUp("deadline");
+    if (delay >= interrupter.timeLeft) throw new GiveUp("deadline");
     if (bucket && !bucket.spend()) throw new GiveUp("budget");
     if (onRetry) {
-      await watch.race(onRetry({ attempt, outcome, delay, signal: step.signal }));
-      if (delay >= watch.timeLeft) throw new GiveUp("deadline");
+      await interrupter.race(onRetry({ attempt, outcome, delay, signal: context.signal }));
+      if (delay >= interrupter.timeLeft) throw new GiveUp("deadline");
     }
     failed.delay = delay;
-    if (this.#held !== undefined) await watch.race(discard(this.#handOver()));
-    await watch.sleep(delay);
-    if (watch.timeLeft <= 0) throw new GiveUp("deadline");
+    if (this.#held !== undefined) await interrupter.race(discard(this.#handOver()));
+    await interrupter.sleep(delay);
+    if (interrupter.timeLeft <= 0) throw new GiveUp("deadline");
   }
 
   #chooseDelay({ attempt, outcome }: Entry<T>): number {
-    const { backoff, retryAfter } = this.#plan;
+    const { backoff, retryAfter } = this.#settings;
     const asked = retryAfter?.read(outcome) ?? 0;
     if (retryAfter && asked > retryAfter.max) throw new GiveUp("retry-after");
     const delay = backoff(attempt, outcome, this.#history.at(-2)?.delay ?? 0);
-    return Math.max(asked, checkNumber("retry", "the wait that backoff gave", delay, WAIT));
+    checkValue("retry", "the wait that backoff gave", delay, DELAY);
+    return Math.max(asked, delay);
   }
 
   #record(entry: Entry<T>): void {
-    const bounded = this.#plan.maxAttempts > FULL_HISTORY_UP_TO;
+    const bounded = Math.max(this.#settings.maxAttempts, entry.attempt) > FULL_HISTORY_UP_TO;
     // The first failure stays: it is often the cause of the rest.
-    if (bounded && this.#history.length === SHORT_HISTORY) this.#history.splice(1, 1);
+    if (bounded) this.#history.splice(1, this.#history.length + 1 - SHORT_HISTORY);
     this.#history.push(entry);
   }
 
-  #giveUp(reason: RetryError["reason"]): T {
-    this.#handOver();
+  async #giveUp(reason: RetryError["reason"]): Promise<T> {
+    const { onGiveUp, recover } = this.#settings;
     const error = new RetryError(reason, this.#history);
-    if (this.#plan.onGiveUp) return this.#plan.onGiveUp(error);
+    if (onGiveUp) {
+      // The deadline is over and done with, but an abort still ends the call.
+      this.#interrupter.close();
+      const interrupter = new Interrupter(this.#signals, Infinity, false);
+      try {
+        await interrupter.race(onGiveUp(error));
+      } catch (thrown) {
+        throw thrown instanceof Interruption ? thrown.error : thrown;
+      } finally {
+        interrupter.close();
+      }
+    }
+    this.#handOver();
+    if (recover) return recover(error);
     throw error;
   }
 
@@ -179,38 +216,39 @@ class Call<T> {
 }
 
 /**
- * Runs `work` under a plan, and under `signal` as well as the plan's own. Most calls succeed at
+ * Runs `work` under `settings`, and under `signal` as well as their own. Most calls succeed at
  * once with nothing to watch for, so those cost one `then`, and a `Call` is made only when the
  * first attempt turns out to need it.
  */
-export function execute<T>(work: Work<T>, plan: Plan<T>, signal?: AbortSignal): Promise<T> {
-  plan.bucket?.enter();
-  const timed = plan.deadline < Infinity || plan.attemptTimeout < Infinity;
-  if (timed || signal || plan.signal || plan.circuit) return new Call(work, plan, signal).run();
+export function execute<T>(work: Work<T>, settings: Settings<T>, signal?: AbortSignal): Promise<T> {
+  settings.bucket?.enter();
+  const timed = settings.deadline < Infinity || settings.attemptTimeout < Infinity;
+  const isGated = settings.circuit || settings.window;
+  if (timed || signal || settings.signal || isGated) return new Call(work, settings, signal).run();
   const startedAt = Date.now();
-  const step = new Step(1);
+  const context = new LazyContext(1);
   let value: Promise<T>;
   try {
-    value = Promise.resolve(work(step));
+    value = Promise.resolve(work(context));
   } catch (error) {
     value = Promise.reject(error);
   }
-  const onError = () => resume(work, plan, { startedAt, value });
-  if (!plan.retryOnResult && !plan.bucket) return value.then(undefined, onError);
+  const onError = () => resume(work, settings, { startedAt, value });
+  if (!settings.retryOnResult && !settings.bucket) return value.then(undefined, onError);
   return value.then((result) => {
-    const { retryOnResult, bucket } = plan;
-    let verdict: Begun<T>["verdict"];
+    const { retryOnResult, bucket } = settings;
+    let isBad: FirstAttempt<T>["isBad"];
     try {
-      verdict = retryOnResult?.(result, step);
+      isBad = retryOnResult?.(result, context);
     } catch (error) {
-      verdict = Promise.reject(error);
+      isBad = Promise.reject(error);
     }
-    if (verdict) return resume(work, plan, { startedAt, value, verdict });
+    if (isBad) return resume(work, settings, { startedAt, value, isBad });
     bucket?.leave();
     return result;
   }, onError);
 }
 
-function resume<T>(work: Work<T>, plan: Plan<T>, begun: Begun<T>): Promise<T> {
-  return new Call(work, plan, undefined).run(begun);
+function resume<T>(work: Work<T>, settings: Settings<T>, first: FirstAttempt<T>): Promise<T> {
+  return new Call(work, settings, undefined).run(first);
 }

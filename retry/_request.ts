@@ -57,19 +57,54 @@ export async function prepare(
   return bytes ? { request, repeatable, body: () => bytes } : { request, repeatable: false };
 }
 
-/** How Deno, Node and browsers word a failure of the connection. */
-const NETWORK_FAILURE =
-  /^(fetch failed$|terminated$|error sending request|error reading a body|request or response body error|Failed to fetch$|Load failed$|NetworkError )|\(os error \d+\)$/;
+/** The same body, which tells `onError` if it is a stream and fails. `fetch` would blame the network. */
+export function watchBody(body: BodyInit, onError: (error: unknown) => void): BodyInit {
+  const stream = body as Partial<ReadableStream<Uint8Array>> | undefined;
+  // A locked stream is left for `fetch` to refuse.
+  const items = typeof body === "object" && !stream?.locked && stream?.[Symbol.asyncIterator];
+  if (!items) return body;
+  const reader = stream.getReader?.();
+  const iterator = reader ? undefined : items.call(stream);
+  let isCancelled = false;
+  return new ReadableStream({
+    async pull(controller) {
+      try {
+        const { done, value } = await (reader?.read() ?? iterator!.next());
+        if (done) return controller.close();
+        controller.enqueue(typeof value === "string" ? new TextEncoder().encode(value) : value);
+      } catch (error) {
+        // After a cancel it is the controller that throws, and the request has failed already.
+        if (!isCancelled) onError(error);
+        throw error;
+      }
+    },
+    async cancel(reason) {
+      isCancelled = true;
+      await (reader ? reader.cancel(reason) : iterator!.return?.());
+    },
+  }, { highWaterMark: 0 });
+}
 
-/** Failures with that wording which would only happen again. */
+/** How Deno, Node, Chrome, Safari, Firefox and their polyfills word a failure of the connection. */
+const NETWORK_FAILURE =
+  /^(fetch failed$|terminated$|error sending request|error reading a body|request or response body error|(Failed to fetch|Load failed)( \(.*\))?$|network error$|NetworkError |Network request (failed|timed out)$|The Internet connection appears|The network connection was lost| ?A network error occurred)|\(os error \d+\)$/;
+/** Bun and workerd may throw a plain `Error`. */
+const NETWORK_CODE = /^(Connection(Refused|Closed)|FailedToOpenSocket|ECONNRESET|ECONNREFUSED)$/;
+const WORKERD_FAILURE = /^Network connection lost/;
+
+/** Failures with that wording which would only happen again: mostly, the two sides' TLS setups. */
 const LASTING_FAILURE =
-  /invalid peer certificate|^(redirect count exceeded|unexpected redirect|bad port)|Requires net access/;
-const LASTING_CODE = /CERT|UNABLE_TO_VERIFY|INVALID_(URL|ARG)|REQ_CONTENT_LENGTH|NOT_SUPPORTED/;
+  /invalid peer certificate|peer is incompatible|received corrupt message|received fatal alert: (?!InternalError|BadRecordMac|Decrypt|UserCanceled)|^(redirect count exceeded|unexpected redirect|bad port|expected typed)|Requires net access/;
+const LASTING_CODE =
+  /CERT|UNABLE_TO_VERIFY|^ERR_SSL_(?!.*(INTERNAL_ERROR|RECORD_MAC|DECRYPT|EOF))|^EPROTO$|INVALID_(URL|ARG)|REQ_CONTENT_LENGTH|NOT_SUPPORTED/;
 
 /** `fetch` throws a `TypeError` for a lost connection and for a mistake; only the words differ. */
 export function isNetworkError(error: unknown): boolean {
-  if (!(error instanceof TypeError) || !NETWORK_FAILURE.test(error.message)) return false;
+  if (!(error instanceof Error)) return false;
+  const { message, code } = error as Error & { code?: string };
+  if (NETWORK_CODE.test(code ?? "") || WORKERD_FAILURE.test(message)) return true;
+  if (!(error instanceof TypeError) || !NETWORK_FAILURE.test(message)) return false;
   const cause = error.cause as { message?: string; code?: string } | undefined;
-  return !LASTING_FAILURE.test(cause?.message ?? error.message) &&
+  return !LASTING_FAILURE.test(message) && !LASTING_FAILURE.test(cause?.message ?? "") &&
     !LASTING_CODE.test(cause?.code ?? "");
 }

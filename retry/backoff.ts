@@ -1,4 +1,4 @@
-import { checkNames, checkNumber, type NumberRule, WAIT } from "./_check.ts";
+import { checkOptions, checkValue, DELAY, type Rule } from "../internal/check.ts";
 import type { AttemptOutcome } from "./types.ts";
 
 /**
@@ -80,10 +80,12 @@ export interface ExponentialOptions {
 const ACTION = "make a backoff";
 
 function readMax(initial: number, max = Math.max(initial, 30_000)): number {
-  return checkNumber(ACTION, "max", max, {
+  checkValue(ACTION, "max", max, {
+    type: "number",
     wanted: `a finite number of milliseconds, no less than initial (${initial})`,
-    allows: (value) => value >= initial && value < Infinity,
+    accepts: (value: number) => value >= initial && value < Infinity,
   });
+  return max;
 }
 
 /**
@@ -105,7 +107,7 @@ function readMax(initial: number, max = Math.max(initial, 30_000)): number {
  * @returns A value for the `backoff` option.
  */
 export function constant(delay: number): Backoff {
-  checkNumber(ACTION, "delay", delay, WAIT);
+  checkValue(ACTION, "delay", delay, DELAY);
   return () => delay;
 }
 
@@ -127,16 +129,19 @@ export function constant(delay: number): Backoff {
  * @returns A value for the `backoff` option. It keeps no state, so calls can share it.
  */
 export function exponential(options: ExponentialOptions = {}): Backoff {
-  checkNames(ACTION, options, ["initial", "max", "factor", "jitter"]);
+  checkOptions(ACTION, options, ["initial", "max", "factor", "jitter"]);
   const { initial = 100, factor = 2, jitter = 1 } = options;
-  const max = readMax(checkNumber(ACTION, "initial", initial, WAIT), options.max);
-  checkNumber(ACTION, "factor", factor, {
+  checkValue(ACTION, "initial", initial, DELAY);
+  const max = readMax(initial, options.max);
+  checkValue(ACTION, "factor", factor, {
+    type: "number",
     wanted: "a finite number of 1 or more",
-    allows: (value) => value >= 1 && value < Infinity,
+    accepts: (value: number) => value >= 1 && value < Infinity,
   });
-  checkNumber(ACTION, "jitter", jitter, {
+  checkValue(ACTION, "jitter", jitter, {
+    type: "number",
     wanted: "a number from 0 (none) to 1 (full)",
-    allows: (value) => value >= 0 && value <= 1,
+    accepts: (value: number) => value >= 0 && value <= 1,
   });
   // The power overflows in the end, and 0 * Infinity is NaN.
   if (initial === 0) return () => 0;
@@ -162,13 +167,15 @@ export function exponential(options: ExponentialOptions = {}): Backoff {
  * @returns A value for the `backoff` option. It keeps no state, so calls can share it.
  */
 export function decorrelated(options: DecorrelatedOptions = {}): Backoff {
-  checkNames(ACTION, options, ["initial", "max"]);
+  checkOptions(ACTION, options, ["initial", "max"]);
   const { initial = 100 } = options;
-  const canGrow: NumberRule = {
+  const canGrow: Rule = {
+    type: "number",
     wanted: "a finite number of milliseconds above 0",
-    allows: (value) => value > 0 && value < Infinity,
+    accepts: (value: number) => value > 0 && value < Infinity,
   };
-  const max = readMax(checkNumber(ACTION, "initial", initial, canGrow), options.max);
+  checkValue(ACTION, "initial", initial, canGrow);
+  const max = readMax(initial, options.max);
   return (_attempt, _outcome, previousDelay) => {
     const ceiling = 3 * Math.max(initial, previousDelay);
     return Math.min(max, initial + Math.random() * (ceiling - initial));

@@ -1,4 +1,4 @@
-import { checkNames, checkNumber, COUNT } from "./_check.ts";
+import { checkOptions, checkValue, COUNT } from "../internal/check.ts";
 
 /**
  * Options of {@linkcode RetryBudget}.
@@ -18,7 +18,8 @@ export interface RetryBudgetOptions {
    */
   readonly ratio?: number;
   /**
-   * The most retries that can be saved from calls that have ended, and the number that a new budget holds.
+   * The most retries that can be saved from calls that have ended, and the number that a new
+   * budget holds.
    * @default {50}
    */
   readonly burst?: number;
@@ -94,13 +95,15 @@ export class RetryBudget {
    */
   constructor(options: RetryBudgetOptions = {}) {
     const action = "make a retry budget";
-    checkNames(action, options, ["ratio", "burst"]);
+    checkOptions(action, options, ["ratio", "burst"]);
     const { ratio = 0.1, burst = 50 } = options;
-    checkNumber(action, "ratio", ratio, {
+    checkValue(action, "ratio", ratio, {
+      type: "number",
       wanted: "a finite number of 0 or more",
-      allows: (value) => value >= 0 && value < Infinity,
+      accepts: (value: number) => value >= 0 && value < Infinity,
     });
-    this.#bucket = new TokenBucket(ratio, checkNumber(action, "burst", burst, COUNT));
+    checkValue(action, "burst", burst, COUNT);
+    this.#bucket = new TokenBucket(ratio, burst);
   }
 
   /** The number of retries that could be made now. */

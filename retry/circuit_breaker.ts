@@ -1,4 +1,4 @@
-import { checkNames, checkNumber, COUNT, WAIT } from "./_check.ts";
+import { checkOptions, COUNT, DELAY, FUNCTION } from "../internal/check.ts";
 
 /**
  * Options of {@linkcode CircuitBreaker}.
@@ -22,6 +22,13 @@ export interface CircuitBreakerOptions {
    * @default {30_000}
    */
   readonly cooldown?: number;
+  /**
+   * Is told of each change of state. The change to `"half-open"` is told when the first probe
+   * goes through. An error from it is an unhandled rejection, and does not affect any call.
+   */
+  readonly onStateChange?: (
+    event: { readonly state: CircuitBreaker["state"]; readonly previous: CircuitBreaker["state"] },
+  ) => unknown;
 }
 
 /** What an attempt showed of the service. One that was aborted, say, showed nothing. */
@@ -31,15 +38,22 @@ export type Health = "up" | "down" | "unknown";
 export class Circuit {
   readonly #threshold: number;
   readonly #cooldown: number;
+  readonly #onStateChange: CircuitBreakerOptions["onStateChange"];
+  #announced: CircuitBreaker["state"] = "closed";
   #failures = 0;
   #openUntil: number | undefined;
   #probing = false;
   /** Goes up at each opening, so that news from an attempt admitted before it is ignored. */
-  #era = 0;
+  #generation = 0;
 
-  constructor(threshold: number, cooldown: number) {
+  constructor(
+    threshold: number,
+    cooldown: number,
+    onStateChange: CircuitBreakerOptions["onStateChange"],
+  ) {
     this.#threshold = threshold;
     this.#cooldown = cooldown;
+    this.#onStateChange = onStateChange;
   }
 
   get state(): CircuitBreaker["state"] {
@@ -52,19 +66,31 @@ export class Circuit {
     const { state } = this;
     if (state === "open" || this.#probing) return undefined;
     this.#probing = state === "half-open";
-    return this.#era;
+    this.#announce(state);
+    return this.#generation;
   }
 
   report(ticket: number, health: Health): void {
-    if (ticket !== this.#era) return;
+    if (ticket !== this.#generation) return;
     this.#probing = false;
     if (health === "up") {
       this.#failures = 0;
       this.#openUntil = undefined;
+      this.#announce("closed");
     } else if (health === "down" && ++this.#failures >= this.#threshold) {
       this.#openUntil = performance.now() + this.#cooldown;
-      this.#era++;
+      this.#generation++;
+      this.#announce("open");
     }
+  }
+
+  #announce(state: CircuitBreaker["state"]): void {
+    const previous = this.#announced;
+    if (state === previous) return;
+    this.#announced = state;
+    const onStateChange = this.#onStateChange;
+    // As with an event listener, its error is reported but is not the call's.
+    if (onStateChange) (async () => await onStateChange({ state, previous }))();
   }
 }
 
@@ -102,12 +128,9 @@ export class CircuitBreaker {
    */
   constructor(options: CircuitBreakerOptions = {}) {
     const action = "make a circuit breaker";
-    checkNames(action, options, ["threshold", "cooldown"]);
-    const { threshold = 5, cooldown = 30_000 } = options;
-    this.#circuit = new Circuit(
-      checkNumber(action, "threshold", threshold, COUNT),
-      checkNumber(action, "cooldown", cooldown, WAIT),
-    );
+    checkOptions(action, options, { threshold: COUNT, cooldown: DELAY, onStateChange: FUNCTION });
+    const { threshold = 5, cooldown = 30_000, onStateChange } = options;
+    this.#circuit = new Circuit(threshold, cooldown, onStateChange);
   }
 
   /** Whether attempts go through: all when closed, none when open, one at a time when half open. */

@@ -1,4 +1,4 @@
-import { describe } from "./_check.ts";
+import { show } from "../internal/check.ts";
 import type { AttemptOutcome, AttemptRecord } from "./types.ts";
 
 const REASONS: Record<RetryError["reason"], string> = {
@@ -6,14 +6,14 @@ const REASONS: Record<RetryError["reason"], string> = {
   "deadline": "the deadline leaves no time",
   "budget": "the retry budget is spent",
   "circuit-open": "the circuit breaker is open",
-  "retry-after": "Retry-After asks for a longer wait than maxRetryAfter",
+  "retry-after": "Retry-After or a rate limit header asks for a longer wait than maxRetryAfter",
 };
 
 function summarize(outcome: AttemptOutcome): string {
   // A result may be large or private, so the message does not quote it.
   if (outcome.kind === "result") return "returned a result that was rejected";
   const { error } = outcome;
-  return `threw ${error instanceof Error ? `${error.name}: ${error.message}` : describe(error)}`;
+  return `threw ${error instanceof Error ? `${error.name}: ${error.message}` : show(error)}`;
 }
 
 /**

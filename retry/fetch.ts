@@ -1,9 +1,9 @@
+import { checkValue, DURATION, FUNCTION, refusal } from "../internal/check.ts";
 import { execute } from "./_call.ts";
-import { checkFunction, checkNames, checkNumber, refusal } from "./_check.ts";
-import { lend } from "./_loan.ts";
-import { makePlan, OPTION_NAMES, type Plan } from "./_plan.ts";
-import { isNetworkError, type Outgoing, prepare } from "./_request.ts";
-import { readRetryAfter } from "./_retry_after.ts";
+import { copyResponse } from "./_response_copy.ts";
+import { checkRetryOptions, makeSettings, OPTION_NAMES, type Settings } from "./_settings.ts";
+import { isNetworkError, type Outgoing, prepare, watchBody } from "./_request.ts";
+import { readRequestedWait } from "./_retry_after.ts";
 import type { RetryError } from "./errors.ts";
 import type { AttemptContext, RetryEvent, RetryOptions } from "./types.ts";
 
@@ -26,11 +26,12 @@ export interface RetryingFetchOptions extends Omit<RetryOptions<Response>, "onRe
   readonly statuses?: readonly number[];
   /**
    * The methods that are safe to repeat. A request with an `Idempotency-Key` header always is.
-   * @default {["GET", "HEAD", "OPTIONS", "TRACE", "PUT", "DELETE"]}
+   * @default {["GET", "HEAD", "OPTIONS", "QUERY", "PUT", "DELETE"]}
    */
   readonly methods?: readonly string[];
   /**
-   * The longest `Retry-After` to wait for, in milliseconds. A longer one ends the call at once.
+   * The longest wait that `Retry-After` or a rate limit header may ask for, in milliseconds. A
+   * longer one ends the call at once.
    * @default {60_000}
    */
   readonly maxRetryAfter?: number;
@@ -69,7 +70,7 @@ export interface RetryingRequestInit extends Omit<RequestInit, "body"> {
 
 /** Checked options, shared by all the calls of one retrying `fetch`. */
 interface Client {
-  readonly plan: Plan<Response>;
+  readonly settings: Settings<Response>;
   readonly statuses: ReadonlySet<number>;
   readonly methods: ReadonlySet<string>;
   readonly send: NonNullable<RetryingFetchOptions["fetch"]>;
@@ -89,10 +90,16 @@ function checkList<V>(name: string, list: readonly V[], wanted: string, ok: (ite
 }
 
 function makeClient(options: RetryingFetchOptions): Client {
-  checkNames(ACTION, options, [...OPTION_NAMES, "statuses", "methods", "maxRetryAfter", "fetch"]);
+  checkRetryOptions(ACTION, options, [
+    ...OPTION_NAMES,
+    "statuses",
+    "methods",
+    "maxRetryAfter",
+    "fetch",
+  ]);
   const {
     statuses = [408, 429, 500, 502, 503, 504],
-    methods = ["GET", "HEAD", "OPTIONS", "TRACE", "PUT", "DELETE"],
+    methods = ["GET", "HEAD", "OPTIONS", "QUERY", "PUT", "DELETE"],
     maxRetryAfter = 60_000,
     retryOnError = isTransient,
     fetch: send = globalThis.fetch,
@@ -102,17 +109,15 @@ function makeClient(options: RetryingFetchOptions): Client {
   checkList("statuses", statuses, "an integer from 100 to 599", isStatus);
   const isMethod = (method: string) => typeof method === "string" && /^[\w-]+$/.test(method);
   checkList("methods", methods, 'a method such as "GET"', isMethod);
-  checkFunction(ACTION, "fetch", send);
-  const retryAfter: Plan<Response>["retryAfter"] = {
-    read: (last) => last.kind === "result" ? readRetryAfter(last.result.headers, Date.now()) : 0,
-    max: checkNumber(ACTION, "maxRetryAfter", maxRetryAfter, {
-      wanted: "a number of milliseconds, 0 or more, or Infinity",
-      allows: (value) => value >= 0,
-    }),
+  checkValue(ACTION, "fetch", send, FUNCTION);
+  checkValue(ACTION, "maxRetryAfter", maxRetryAfter, DURATION);
+  const retryAfter: Settings<Response>["retryAfter"] = {
+    read: (last) => last.kind === "result" ? readRequestedWait(last.result, Date.now()) : 0,
+    max: maxRetryAfter,
   };
-  const plan = makePlan(ACTION, { ...options, retryOnError } as RetryOptions<Response>);
+  const settings = makeSettings(ACTION, { ...options, retryOnError } as RetryOptions<Response>);
   return {
-    plan: { ...plan, retryAfter },
+    settings: { ...settings, retryAfter },
     statuses: new Set(statuses),
     methods: new Set(methods.map((method) => method.toUpperCase())),
     send,
@@ -120,23 +125,35 @@ function makeClient(options: RetryingFetchOptions): Client {
   };
 }
 
+/** `DecompressionStream` throws a plain `TypeError`, so only its words show the cause. */
+const DAMAGED_GZIP =
+  /(corrupt|invalid) (gzip|deflate|zlib)|decompression|compressed (data|input)|unexpected end of file/i;
+
+/** What a predicate throws when it parses or inflates a body that is not whole. */
+function isDamagedContent(error: unknown): boolean {
+  if (!(error instanceof Error)) return false;
+  return error instanceof SyntaxError || /^Z_(BUF|DATA)_ERROR$/.test(Reflect.get(error, "code")) ||
+    error instanceof TypeError &&
+      DAMAGED_GZIP.test(error.message);
+}
+
 async function isBad(client: Client, response: Response, context: AttemptContext) {
   if (client.statuses.has(response.status)) return true;
-  const { retryOnResult } = client.plan;
+  const { retryOnResult } = client.settings;
   if (!retryOnResult) return false;
-  const loan = lend(response);
+  const lent = copyResponse(response);
   try {
-    return await retryOnResult(loan.copy, context);
+    return await retryOnResult(lent.copy, context);
   } catch (error) {
-    if (error instanceof SyntaxError || isNetworkError(error)) return true;
+    if (lent.isBroken || isDamagedContent(error) || isNetworkError(error)) return true;
     throw error;
   } finally {
-    loan.end();
+    lent.end();
   }
 }
 
 /** Ends a call that gave up the way that `fetch` would have ended, where that hides nothing. */
-function lastWord(client: Client, outgoing: Outgoing, error: RetryError): Response {
+function finalResponse(client: Client, outgoing: Outgoing, error: RetryError): Response {
   const response = error.result as Response | undefined;
   const showsFailure = response && (!response.ok || client.statuses.has(response.status));
   // A hook may have read the body before the deadline ended the call.
@@ -146,30 +163,37 @@ function lastWord(client: Client, outgoing: Outgoing, error: RetryError): Respon
 
 /** Sends the attempts of one call. */
 function exchange(client: Client, outgoing: Outgoing, init: RequestInit): Promise<Response> {
-  const { plan, send, onRetry } = client;
+  const { settings, send, onRetry } = client;
   const { request, repeatable, body } = outgoing;
   const { method, referrer, referrerPolicy } = request;
   const headers = new Headers(request.headers);
   const attempt = async ({ signal }: AttemptContext) => {
     const own = { method, referrer, referrerPolicy, headers, signal, duplex: "half" };
-    return await send(request, { ...init, ...own, body: body ? await body() : undefined });
+    let failure: { error: unknown } | undefined;
+    const content = body && watchBody(await body(), (error) => failure = { error });
+    try {
+      return await send(request, { ...init, ...own, body: content });
+    } catch (error) {
+      throw failure ? failure.error : error;
+    }
   };
   return execute(attempt, {
-    ...plan,
-    maxAttempts: repeatable ? plan.maxAttempts : 1,
+    ...settings,
+    maxAttempts: repeatable ? settings.maxAttempts : 1,
+    countsAsAttempt: repeatable ? settings.countsAsAttempt : undefined,
     // Other schemes do not cross a network, although Node words their failures as if they did.
-    retryOnError: /^https?:/.test(request.url) ? plan.retryOnError : () => false,
+    retryOnError: /^https?:/.test(request.url) ? settings.retryOnError : () => false,
     retryOnResult: (response, context) => isBad(client, response, context),
     onRetry: onRetry && ((event) => onRetry({ ...event, headers })),
-    onGiveUp: (error) => lastWord(client, outgoing, error),
+    recover: (error) => finalResponse(client, outgoing, error),
   }, init.signal ?? undefined);
 }
 
 /**
  * Makes a `fetch` that retries network errors and the statuses 408, 429, 500, 502, 503 and 504,
- * and honours `Retry-After`. It repeats only idempotent methods and requests that have an
- * `Idempotency-Key`. A body that can change, or one inside a `Request`, is copied once so that it
- * can be resent; a stream is never buffered, and is sent once.
+ * and honours `Retry-After` and rate limit headers. It repeats only idempotent methods and requests
+ * that have an `Idempotency-Key`. A body that can change, or one inside a `Request`, is copied
+ * once so that it can be resent; a stream is never buffered, and is sent once.
  *
  * Like `fetch`, it resolves to the last `Response` when the status stays bad. It rejects with a
  * `RetryError` when it gives up with no response, or with a 2xx that `retryOnResult`

@@ -26,6 +26,7 @@ export { doNotRetry, RetryError } from "./errors.ts";
 export { retryingFetch } from "./fetch.ts";
 export type { RetryingFetchOptions, RetryingRequestInit } from "./fetch.ts";
 export { retry, RetryPolicy } from "./policy.ts";
+export { RateLimiter, type RateLimiterOptions } from "./rate_limiter.ts";
 export type {
   AttemptContext,
   AttemptOutcome,

@@ -1,11 +1,16 @@
-import { tagOf } from "../functools/_checks.ts";
+import { checkOptions, checkValue, FUNCTION, SIGNAL, tagOf } from "../internal/check.ts";
 import { decorator } from "../functools/decorator.ts";
 import { execute } from "./_call.ts";
-import { checkFunction, checkNames } from "./_check.ts";
-import { checkSignal, makePlan, OPTION_NAMES, type Plan } from "./_plan.ts";
+import { checkRetryOptions, makeSettings, OPTION_NAMES, type Settings } from "./_settings.ts";
 import type { AttemptContext, RetryOptions } from "./types.ts";
 
 const ACTION = "make a retry policy";
+const RUN_RULES = { signal: SIGNAL };
+
+/** What a decorator gets in place of a context under `experimentalDecorators`. */
+function isMemberName(value: unknown): boolean {
+  return typeof value === "string" || typeof value === "symbol";
+}
 
 /**
  * Calls a function until it succeeds or a limit is reached.
@@ -32,11 +37,12 @@ export function retry<T>(
   options: RetryOptions<NoInfer<T>> = {},
 ): Promise<T> {
   try {
-    checkFunction("retry", "fn", fn);
-    checkNames("retry", options, OPTION_NAMES);
-    return execute(fn, makePlan("retry", options));
+    checkValue("retry", "fn", fn, FUNCTION);
+    checkRetryOptions("retry", options, OPTION_NAMES);
+    return execute(fn, makeSettings("retry", options));
   } catch (error) {
-    if ((options as Partial<DecoratorContext> | null)?.addInitializer) {
+    const isLegacy = typeof fn === "object" && isMemberName(options);
+    if (isLegacy || (options as Partial<DecoratorContext> | null)?.addInitializer) {
       throw new TypeError(
         "Cannot use retry as a decorator: make a RetryPolicy, and use @policy.wrap",
       );
@@ -72,7 +78,7 @@ export function retry<T>(
  */
 export class RetryPolicy<T = unknown> {
   readonly #options: RetryOptions<T>;
-  readonly #plan: Plan<T>;
+  readonly #settings: Settings<T>;
   readonly #isSubclass: boolean;
 
   /**
@@ -81,9 +87,9 @@ export class RetryPolicy<T = unknown> {
    * @param options What to retry, how often and for how long. The object is copied.
    */
   constructor(options: RetryOptions<T> = {}) {
-    checkNames(ACTION, options, OPTION_NAMES);
+    checkRetryOptions(ACTION, options, OPTION_NAMES);
     this.#options = { ...options };
-    this.#plan = makePlan(ACTION, options);
+    this.#settings = makeSettings(ACTION, options);
     this.#isSubclass = new.target !== RetryPolicy;
     // Compilers differ on whether `@policy.wrap` keeps its `this`.
     Object.defineProperty(this, "wrap", { value: this.wrap.bind(this) });
@@ -91,17 +97,17 @@ export class RetryPolicy<T = unknown> {
 
   /** The most attempts that a call makes, the first included. Read when each call starts. */
   get maxAttempts(): number {
-    return this.#plan.maxAttempts;
+    return this.#settings.maxAttempts;
   }
 
   /** Milliseconds for a whole call, or `Infinity`. Read when each call starts. */
   get deadline(): number {
-    return this.#plan.deadline;
+    return this.#settings.deadline;
   }
 
   /** Milliseconds for one attempt, or `Infinity`. Read when each call starts. */
   get attemptTimeout(): number {
-    return this.#plan.attemptTimeout;
+    return this.#settings.attemptTimeout;
   }
 
   /**
@@ -112,7 +118,7 @@ export class RetryPolicy<T = unknown> {
    * @returns Whether to try again.
    */
   protected retryOnError(error: unknown, context: AttemptContext): boolean | PromiseLike<boolean> {
-    return this.#plan.retryOnError(error, context);
+    return this.#settings.retryOnError(error, context);
   }
 
   /**
@@ -123,7 +129,7 @@ export class RetryPolicy<T = unknown> {
    * @returns Whether to try again.
    */
   protected retryOnResult(result: T, context: AttemptContext): boolean | PromiseLike<boolean> {
-    return this.#plan.retryOnResult?.(result, context) ?? false;
+    return this.#settings.retryOnResult?.(result, context) ?? false;
   }
 
   /**
@@ -138,13 +144,12 @@ export class RetryPolicy<T = unknown> {
     options?: { readonly signal?: AbortSignal },
   ): Promise<R> {
     try {
-      checkFunction("retry", "fn", fn);
-      if (options !== undefined) {
-        checkNames("run a retry policy", options, ["signal"]);
-        checkSignal("run a retry policy", options.signal);
-      }
-      const plan = this.#isSubclass ? makePlan("retry", this.#currentOptions()) : this.#plan;
-      return execute<T>(fn, plan, options?.signal) as Promise<R>;
+      checkValue("retry", "fn", fn, FUNCTION);
+      if (options !== undefined) checkOptions("run a retry policy", options, RUN_RULES);
+      const settings = this.#isSubclass
+        ? makeSettings("retry", this.#currentOptions())
+        : this.#settings;
+      return execute<T>(fn, settings, options?.signal) as Promise<R>;
     } catch (error) {
       return Promise.reject(error);
     }
@@ -178,7 +183,9 @@ export class RetryPolicy<T = unknown> {
     fn: (this: This, ...args: Args) => R,
   ): ((this: This, ...args: Args) => Promise<Awaited<R>>) & { readonly wrapped: typeof fn };
   wrap(target: (...args: never[]) => unknown, ...context: unknown[]): unknown {
-    checkFunction("wrap with a retry policy", "fn", target);
+    // For a misplaced `@`, decorator() names the cause.
+    const isDecorating = isMemberName(context[0]) || "addInitializer" in Object(context[0]);
+    if (!isDecorating) checkValue("wrap with a retry policy", "fn", target, FUNCTION);
     if (tagOf(target)?.endsWith("GeneratorFunction")) {
       throw new TypeError(
         `Cannot retry the generator "${target.name}": it fails only after the call has returned; ` +
@@ -198,14 +205,15 @@ export class RetryPolicy<T = unknown> {
   }
 
   /**
-   * Makes a changed copy. It shares this policy's budget and breaker. The copy of a subclass is a
-   * plain `RetryPolicy` that keeps what the subclass overrides, unless `changes` replaces it.
+   * Makes a changed copy. It shares this policy's budget, breaker and limiter. The copy of a
+   * subclass is a plain `RetryPolicy` that keeps what the subclass overrides, unless `changes`
+   * replaces it.
    *
    * @param changes The options to replace. `undefined` sets one back to its default.
    * @returns A new policy.
    */
   with<R extends T = T>(changes: RetryOptions<R>): RetryPolicy<R> {
-    checkNames(ACTION, changes, OPTION_NAMES);
+    checkRetryOptions(ACTION, changes, OPTION_NAMES);
     const options = this.#isSubclass ? this.#currentOptions() : this.#options;
     return new RetryPolicy<R>({ ...options, ...changes });
   }

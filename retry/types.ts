@@ -1,6 +1,8 @@
 import type { Backoff } from "./backoff.ts";
 import type { RetryBudget } from "./budget.ts";
 import type { CircuitBreaker } from "./circuit_breaker.ts";
+import type { RetryError } from "./errors.ts";
+import type { RateLimiter } from "./rate_limiter.ts";
 
 /**
  * What the retried function, and each predicate, is told.
@@ -123,12 +125,27 @@ export interface RetryOptions<T = unknown> {
   ) => boolean | PromiseLike<boolean>;
   /** Whether a result is bad and worth another attempt. By default none is. */
   readonly retryOnResult?: (result: T, context: AttemptContext) => boolean | PromiseLike<boolean>;
+  /**
+   * Whether a failure that is to be retried counts towards `maxAttempts`. By default all do. Set a
+   * `deadline` too, as failures that do not count can go on for ever.
+   */
+  readonly countsAsAttempt?: (
+    outcome: AttemptOutcome<T>,
+    context: AttemptContext,
+  ) => boolean | PromiseLike<boolean>;
   /** Awaited before each wait, to log or to refresh a token. If it throws, so does the call. */
   readonly onRetry?: (event: RetryEvent<T>) => unknown;
+  /**
+   * Awaited once when a limit ends the call, but not after an abort or an error that is not to be
+   * retried. If it throws, the call rejects with that error.
+   */
+  readonly onGiveUp?: (error: RetryError) => unknown;
   /** A ration of retries, shared with other calls. */
   readonly budget?: RetryBudget;
   /** Stops all attempts while the service is down; shared with other calls. */
   readonly breaker?: CircuitBreaker;
+  /** Makes each attempt wait for its turn; shared with other calls. */
+  readonly limiter?: RateLimiter;
   /** Ends the call at once, with the signal's reason. */
   readonly signal?: AbortSignal;
   /**

@@ -5,12 +5,14 @@ import {
   fakeTimers,
   gaveUp,
   head,
+  instantWaits,
   never,
   quick,
   rejection,
   runScript,
   serve,
   serveRaw,
+  settle,
   status,
 } from "./_support.ts";
 
@@ -90,16 +92,27 @@ Deno.test("an abort ends the wait between attempts", async () => {
 });
 
 Deno.test("a stall before the headers or in a checked body is retried, as is a cut body", async () => {
+  using timers = fakeTimers();
   await using server = serveRaw(async (n, wire) => {
-    if (n > 1) await wire.send(head(200, 4) + (n < 4 ? "ab" : "abcd"));
+    if (n === 1) return await timers.fire();
+    await wire.send(head(200, 4) + (n < 4 ? "ab" : "abcd"));
     if (n === 3) wire.close();
   });
+  const failures: string[] = [];
   const response = await retryingFetch({
     ...quick,
-    maxAttempts: 100,
+    maxAttempts: 4,
     attemptTimeout: 200,
-    retryOnResult: async (response) => await response.text() === "",
+    async retryOnResult(response, { attempt }) {
+      if (attempt === 2) timers.fire();
+      return await response.text() === "";
+    },
+    onRetry({ outcome }) {
+      failures.push(outcome.kind === "error" ? (outcome.error as Error).name : "cut");
+      settle().then(timers.fire);
+    },
   })(server.url);
+  assert.deepEqual(failures, ["TimeoutError", "TimeoutError", "cut"]);
   assert.equal(await response.text(), "abcd");
   await eventually(() => server.open.size === 0);
 });
@@ -147,6 +160,7 @@ const LEAK_CASES: [string, number, RetryingFetchOptions][] = [
 for (const [how, retries, options] of LEAK_CASES) {
   Deno.test(`no connection is left open after ${retries} retries ${how}`, async () => {
     // These bodies never end, so only the client can close the connection.
+    using _ = instantWaits();
     let failing = true;
     await using server = serveRaw((_, wire) => wire.send(head(failing ? 503 : 200, 9) + "start"));
     const persist = retryingFetch({

@@ -9,7 +9,7 @@ import {
   type RetryOptions,
   RetryPolicy,
 } from "../../retry/mod.ts";
-import { eventually, fail, fakeTimers, gaveUp, pause, quick, rejection } from "./_support.ts";
+import { eventually, fail, fakeTime, fakeTimers, gaveUp, quick, rejection } from "./_support.ts";
 
 Deno.test("retry() agrees with a plain loop on any script of outcomes", async () => {
   const script = fc.array(fc.constantFrom("good", "bad", "throw", "reject", "fatal"), {
@@ -51,12 +51,12 @@ Deno.test("retry() returns falsy results, and retries falsy errors", async () =>
 
 Deno.test("RetryError carries the last error and each attempt's outcome and timing", async () => {
   const errors = [new Error("one"), new TypeError("two")];
-  const before = Date.now();
+  using time = fakeTime();
   const work = retry(async ({ attempt }) => {
-    await pause(20);
+    await time.sleep(20);
     throw errors[attempt - 1];
   }, { maxAttempts: 2, backoff: constant(15) });
-  const error = await gaveUp(work, "attempts");
+  const error = await gaveUp(time.run(work), "attempts");
   assert.equal(error.cause, errors[1]);
   assert.equal(error.result, undefined);
   assert.equal(
@@ -67,9 +67,10 @@ Deno.test("RetryError carries the last error and each attempt's outcome and timi
     [1, { kind: "error", error: errors[0] }, 15],
     [2, { kind: "error", error: errors[1] }, undefined],
   ]);
-  const [first, second] = error.attempts;
-  assert.ok(first!.startedAt >= before && first!.duration >= 18);
-  assert.ok(second!.startedAt >= first!.startedAt + first!.duration + 14);
+  assert.deepEqual(error.attempts.map((a) => [a.startedAt - time.epoch, a.duration]), [[0, 20], [
+    35,
+    20,
+  ]]);
 });
 
 Deno.test("RetryError's history is bounded only when attempts are unlimited", async () => {
@@ -112,23 +113,23 @@ Deno.test("doNotRetry() passes through nested policies, whatever they would say"
 });
 
 Deno.test("onRetry is awaited, before disposal and the wait, and not after the last attempt", async () => {
+  using time = fakeTime();
   const log: string[] = [];
   const work = retry(({ attempt }) => {
     log.push(`attempt ${attempt}`);
     return {
-      [Symbol.asyncDispose]: () => pause(5).then(() => void log.push(`dispose ${attempt}`)),
+      [Symbol.asyncDispose]: () => time.sleep(5).then(() => void log.push(`dispose ${attempt}`)),
     };
   }, {
     maxAttempts: 2,
     backoff: constant(1),
     retryOnResult: () => true,
     async onRetry({ attempt, outcome, delay }) {
-      await pause(10);
+      await time.sleep(10);
       log.push(`hook ${attempt} ${outcome.kind} ${delay}`);
     },
   });
-  const error = await gaveUp(work, "attempts");
-  await pause(15);
+  const error = await gaveUp(time.run(work), "attempts");
   assert.deepEqual(log, ["attempt 1", "hook 1 result 1", "dispose 1", "attempt 2"]);
   assert.deepEqual(error.attempts[1]!.outcome, { kind: "result", result: error.result });
   assert.ok(!("cause" in error));
@@ -209,7 +210,7 @@ Deno.test("wrap() keeps this, arguments and name, on a function and on a method"
   const wrapped = policy.wrap(scale);
   assert.equal(await wrapped.call({ calls: 0 }, 5), 10);
   assert.deepEqual([wrapped.name, wrapped.length, wrapped.wrapped], ["scale", 1, scale]);
-  assert.throws(() => policy.wrap(3 as never), /fn is 3; use a function/);
+  assert.throws(() => policy.wrap(3 as never), /fn is 3; give a function/);
   assert.throws(() => policy.wrap(fail, { maxAttempts: 2 } as never), /policy\.with/);
 });
 
@@ -257,21 +258,21 @@ Deno.test("nonsense options are refused when the policy is made", async () => {
   for (const [name, values] of Object.entries(nonsense)) {
     for (const value of values) {
       const options = { [name]: value };
-      const message = new RegExp(`^Cannot .*${name}.*; use `);
+      const message = new RegExp(`^Cannot .*${name}.*; (give|use) `);
       assert.throws(() => new RetryPolicy(options), { message });
       assert.throws(() => new RetryPolicy().with(options), { message });
       await assert.rejects(retry(() => 1, options), { message });
     }
   }
-  assert.throws(() => new RetryPolicy(3 as never), /options is 3; use an object/);
-  await assert.rejects(retry(Promise.resolve() as never), /fn is an object; use a function/);
+  assert.throws(() => new RetryPolicy(3 as never), /options are 3; give { maxAttempts/);
+  await assert.rejects(retry(Promise.resolve() as never), /fn is .*; give a function/);
   await assert.rejects(
     new RetryPolicy().run(fail, { deadline: 1 } as never),
     /no option "deadline"/,
   );
 });
 
-Deno.test("what would be misread in silence is refused, with the mend", async () => {
+Deno.test("what would be misread in silence is refused, with the fix", async () => {
   const policy = new RetryPolicy({ maxAttempts: 9 });
   await assert.rejects(retry(fail, policy), /options is a RetryPolicy/);
   assert.throws(() => retryingFetch(policy), /options is a RetryPolicy/);

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { parseHttpDate } from "../../retry/_retry_after.ts";
 import { constant, retryingFetch } from "../../retry/mod.ts";
-import { head, quick, rejection, serve, serveRaw, status } from "./_support.ts";
+import { fakeTime, head, quick, rejection, serve, serveRaw, status } from "./_support.ts";
 
 function httpDates(time: number): string[] {
   const date = new Date(time);
@@ -15,9 +15,9 @@ function httpDates(time: number): string[] {
   ];
 }
 
-/** The wait that is chosen for a 503 with these header lines, against a backoff of 7 ms. */
-async function delayFor(lines: string): Promise<unknown> {
-  const response = head(503, 0).replace("\r\n", `\r\n${lines}\r\n`);
+/** The wait that is chosen for a response with these header lines, against a backoff of 7 ms. */
+async function delayFor(lines: string, code = 503): Promise<unknown> {
+  const response = head(code, 0).replace("\r\n", `\r\n${lines}\r\n`);
   await using server = serveRaw((_, wire) => wire.send(response));
   const send = retryingFetch({ backoff: constant(7), onRetry: (e) => Promise.reject(e.delay) });
   return await rejection(send(server.url));
@@ -35,15 +35,19 @@ Deno.test("every date form reads back as the time it was made from", async () =>
 });
 
 Deno.test("Retry-After is waited out, as seconds and as each date form", async () => {
-  const due = Math.ceil(Date.now() / 1000) * 1000 + 1000;
-  await Promise.all(["1", ...httpDates(due)].map(async (value) => {
-    await using server = serve((n) =>
-      n === 1 ? status(429, { "retry-after": value }) : status(200)
-    );
-    assert.equal(await (await retryingFetch(quick)(server.url)).text(), "status 200");
-    const [first, second] = server.seen;
-    assert.ok(second!.at >= (value === "1" ? first!.at + 1000 : due), value);
-  }));
+  for (const value of ["3", ...httpDates(Date.UTC(2030, 0, 2, 0, 0, 3))]) {
+    using time = fakeTime();
+    const sentAt: number[] = [];
+    const fetch = () =>
+      Promise.resolve(
+        new Response(null, {
+          status: sentAt.push(time.now) === 1 ? 429 : 200,
+          headers: { "retry-after": value },
+        }),
+      );
+    const response = await time.run(retryingFetch({ ...quick, fetch })("http://127.0.0.1/"));
+    assert.deepEqual([response.status, sentAt], [200, [0, 3000]], value);
+  }
 });
 
 Deno.test("a Retry-After that is malformed, past or shorter falls back to the backoff", async () => {
@@ -83,4 +87,43 @@ Deno.test("a Retry-After past the deadline or the longest wait gives up at once"
     const response = await retryingFetch({ ...options, onRetry: () => assert.fail() })(server.url);
     assert.deepEqual([await response.text(), server.seen.length], ["status 503", 1]);
   }
+});
+
+Deno.test("a rate limit that is used up sets the wait, in each way that servers write it", async () => {
+  using time = fakeTime();
+  const later = time.epoch + 30_000;
+  for (
+    const lines of [
+      "ratelimit-reset: 30",
+      "ratelimit-remaining: 0\r\nratelimit-reset: 30",
+      "ratelimit: limit=100, remaining=0, reset=30",
+      'ratelimit: "default";r=0;t=30',
+      'ratelimit: "a,t=50;";r=0;t=10, "day";r=7;t=55, "minute"; r=0; t=30;pk=:YQ==:',
+      "x-ratelimit-reset: 30",
+      `x-ratelimit-reset: ${later / 1000}`,
+      `x-ratelimit-reset: ${later}`,
+      `x-rate-limit-reset: ${later / 1000}`,
+      `x-ratelimit-reset: ${new Date(later).toISOString()}`,
+      `x-ratelimit-reset: ${new Date(later).toUTCString()}`,
+      "x-ratelimit-reset-after: 30.0",
+      `date: ${new Date(2e12).toUTCString()}\r\nx-ratelimit-reset: 2000000030`,
+      "retry-after: 30\r\nratelimit-reset: 50",
+      "retry-after: soon\r\nratelimit-reset: 30",
+    ]
+  ) assert.equal(await delayFor(lines, 429), 30_000, lines);
+  assert.equal(await delayFor("x-ratelimit-remaining: 0\r\nx-ratelimit-reset: 30", 500), 30_000);
+});
+
+Deno.test("a rate limit with room left, past or malformed leaves the wait to the backoff", async () => {
+  for (
+    const lines of [
+      "x-ratelimit-remaining: 4999\r\nx-ratelimit-reset: 3600",
+      'ratelimit: "default";r=5;t=30',
+      "x-ratelimit-reset: 1500000000",
+      "ratelimit-reset: -5",
+      "ratelimit-reset: soon",
+      "ratelimit: ;;,=",
+    ]
+  ) assert.equal(await delayFor(lines), 7, lines);
+  assert.equal(await delayFor("x-ratelimit-reset: 30", 500), 7);
 });

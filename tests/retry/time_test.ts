@@ -1,6 +1,16 @@
 import assert from "node:assert/strict";
 import { constant, retry, type RetryOptions, RetryPolicy } from "../../retry/mod.ts";
-import { fail, fakeTimers, gaveUp, never, pause, quick, rejection, runScript } from "./_support.ts";
+import {
+  fail,
+  fakeTime,
+  fakeTimers,
+  gaveUp,
+  never,
+  quick,
+  rejection,
+  runScript,
+  settle,
+} from "./_support.ts";
 
 const HOUR = 3_600_000;
 
@@ -30,18 +40,14 @@ function countedSignal() {
   return { controller, signal, listeners };
 }
 
-async function settle(): Promise<void> {
-  for (let i = 0; i < 100; i++) await undefined;
-}
-
 Deno.test("attemptTimeout aborts the signal and ends the wait, though it is ignored", async () => {
   const signals: AbortSignal[] = [];
-  const result = await retry(({ attempt, signal }) => {
+  using time = fakeTime();
+  const result = await time.run(retry(({ attempt, signal }) => {
     signals.push(signal);
     return attempt < 3 ? never() : "done";
-  }, { ...quick, attemptTimeout: 10 });
-  await pause(25);
-  assert.equal(result, "done");
+  }, { ...quick, attemptTimeout: 10 }));
+  assert.deepEqual([result, time.now], ["done", 20]);
   assert.deepEqual(signals.map((signal) => signal.aborted), [true, true, false]);
   assert.ok(signals[0]!.reason instanceof DOMException);
   assert.equal(signals[0]!.reason.name, "TimeoutError");
@@ -70,9 +76,10 @@ Deno.test("a wait that would pass the deadline is not begun", async () => {
 });
 
 Deno.test("the deadline aborts the attempt that is running", async () => {
+  using time = fakeTime();
   let seen!: AbortSignal;
   const work = retry(({ signal }) => (seen = signal, never()), { deadline: 10, maxAttempts: 1 });
-  const { cause } = await gaveUp(work, "deadline");
+  const { cause } = await gaveUp(time.run(work), "deadline");
   assert.equal(String(cause), "TimeoutError: The call passed its deadline of 10 ms");
   assert.equal(seen.reason, cause);
 });
@@ -154,7 +161,8 @@ Deno.test("a delay over 2^31 ms is waited in full, in pieces that timers can hol
   assert.equal(await call, 2);
 });
 
-Deno.test("a delay, timeout or deadline over 2^31 ms does not fire early on real timers", async () => {
+Deno.test("a delay, timeout or deadline over 2^31 ms does not fire early", async () => {
+  using time = fakeTime();
   const controller = new AbortController();
   const long = { signal: controller.signal, deadline: 2 ** 40, attemptTimeout: 2 ** 31 };
   let calls = 0;
@@ -162,17 +170,18 @@ Deno.test("a delay, timeout or deadline over 2^31 ms does not fire early on real
     rejection(retry(() => (calls++, fail()), { ...long, backoff: constant(2 ** 31) })),
     rejection(retry(() => (calls++, never()), { ...long, ...quick })),
   ]);
-  await pause(30);
+  await time.advance(2 ** 31 - 1);
   controller.abort("done");
   assert.deepEqual([await reasons, calls], [["done", "done"], 2]);
 });
 
-Deno.test("no wait is shorter than its delay", async () => {
+Deno.test("no wait is shorter than its delay, although timers fire a little early", async () => {
+  using time = fakeTime({ early: 0.9 });
   const starts: number[] = [];
-  await rejection(retry(() => (starts.push(performance.now()), fail()), {
+  await rejection(time.run(retry(() => (starts.push(performance.now()), fail()), {
     maxAttempts: 30,
     backoff: constant(4.5),
-  }));
+  })));
   for (let i = 1; i < 30; i++) assert.ok(starts[i]! - starts[i - 1]! >= 4.5);
 });
 

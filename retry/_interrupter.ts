@@ -11,7 +11,7 @@ function unrefTimer(timer: number | { unref?(): unknown }): void {
 }
 
 /** Calls `ring` after any length of time, and never early. Returns the way to call it off. */
-function startTimer(delay: number, unref: boolean, ring: () => void): () => void {
+export function startTimer(delay: number, unref: boolean, ring: () => void): () => void {
   const due = performance.now() + delay;
   let timer: ReturnType<typeof setTimeout>;
   const set = (then: () => void, ms: number): void => {
@@ -33,7 +33,7 @@ function startTimer(delay: number, unref: boolean, ring: () => void): () => void
 }
 
 /** The context of an attempt or a hook. Its signal costs nothing unless it is read. */
-export class Step implements AttemptContext {
+export class LazyContext implements AttemptContext {
   readonly attempt: number;
   readonly #callers: readonly AbortSignal[] | undefined;
   #controller: AbortController | undefined;
@@ -51,8 +51,8 @@ export class Step implements AttemptContext {
     return this.#signal = this.#callers?.length ? AbortSignal.any([...this.#callers, own]) : own;
   }
 
-  static abort(step: Step, reason: unknown): void {
-    (step.#controller ??= new AbortController()).abort(reason);
+  static abort(context: LazyContext, reason: unknown): void {
+    (context.#controller ??= new AbortController()).abort(reason);
   }
 }
 
@@ -68,7 +68,7 @@ export class Interruption {
 }
 
 /** Holds the timers and the listeners of one call, and cuts short whatever that call waits for. */
-export class Watch {
+export class Interrupter {
   readonly #signals: readonly AbortSignal[];
   readonly #due: number;
   readonly #unref: boolean;
@@ -77,8 +77,8 @@ export class Watch {
     const aborted = this.#signals.find((signal) => signal.aborted);
     if (aborted) this.#interrupt(new Interruption("caller", aborted.reason));
   };
-  #stopStepTimer: (() => void) | undefined;
-  #step: Step | undefined;
+  #stopTimer: (() => void) | undefined;
+  #context: LazyContext | undefined;
   #interruption: Interruption | undefined;
   #reject: ((interruption: Interruption) => void) | undefined;
 
@@ -98,16 +98,16 @@ export class Watch {
   }
 
   /** Starts the step that the next interruption aborts. */
-  begin(attempt: number, timeout = Infinity): Step {
+  begin(attempt: number, timeout = Infinity): LazyContext {
     this.end();
-    this.#stopStepTimer = this.#limit("timeout", timeout, `Attempt ${attempt} timed out after`);
-    return this.#step = new Step(attempt, this.#signals);
+    this.#stopTimer = this.#limit("timeout", timeout, `Attempt ${attempt} timed out after`);
+    return this.#context = new LazyContext(attempt, this.#signals);
   }
 
   /** Ends the step. Its timeout is forgotten; an abort or the deadline is not. */
   end(): void {
-    this.#stopStepTimer?.();
-    this.#step = this.#stopStepTimer = undefined;
+    this.#stopTimer?.();
+    this.#context = this.#stopTimer = undefined;
     if (this.#interruption?.by === "timeout") this.#interruption = undefined;
   }
 
@@ -132,7 +132,7 @@ export class Watch {
   sleep(delay: number): Promise<void> {
     this.end();
     return this.race(
-      new Promise((wake) => this.#stopStepTimer = startTimer(delay, this.#unref, wake)),
+      new Promise((wake) => this.#stopTimer = startTimer(delay, this.#unref, wake)),
     );
   }
 
@@ -153,6 +153,6 @@ export class Watch {
     if (this.#interruption && this.#interruption.by !== "timeout") return;
     this.#interruption = interruption;
     this.#reject?.(interruption);
-    if (this.#step) Step.abort(this.#step, interruption.error);
+    if (this.#context) LazyContext.abort(this.#context, interruption.error);
   }
 }
