@@ -1,7 +1,6 @@
 // Checks that arguments are volumes, and that volumes used together lie on one grid.
 import { BOOLEAN, checkValue, show } from "../internal/check.ts";
 import { errorWithFixes, type Fix, setOption } from "../internal/fix.ts";
-import { bytesPerValue } from "./_arrays.ts";
 import {
   affineOf,
   type Geometry,
@@ -126,15 +125,20 @@ export function checkAffines(
   );
 }
 
+function isBinary({ data }: Volume): boolean {
+  for (let i = 0; i < data.length; i++) if (data[i] !== 0 && data[i] !== 1) return false;
+  return true;
+}
+
 /**
  * Of volumes that are used together, the one that gives the result its shape and header: the first
- * with the most time points. Between x, y, z and x, y, z, 1, an image goes before an 8-bit mask.
+ * with the most time points. Between x, y, z and x, y, z, 1, an image goes before a mask of 0 and 1.
  */
 export function leadOf(named: readonly Named[]): { lead: Named; geometry: Geometry } {
   const frames = Math.max(...named.map(([, volume]) => framesOf(volume)));
   const longest = named.filter(([, volume]) => framesOf(volume) === frames);
   const isMixed = new Set(longest.map(([, { shape }]) => shape.length)).size > 1;
-  const lead = isMixed && longest.find(([, { type }]) => bytesPerValue(type) > 1) || longest[0]!;
+  const lead = isMixed && longest.find(([, volume]) => !isBinary(volume)) || longest[0]!;
   const own = geometryOf(lead[1]);
   // A lead with no unit takes that of a volume which it matches only in that unit.
   const { shape } = lead[1];

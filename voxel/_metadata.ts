@@ -88,16 +88,23 @@ export function withNewValues(geometry: Geometry): Geometry {
 }
 
 /** For volumes that are joined: the first one's, with its claims only if all make the same. */
-export function joinedGeometry(geometries: readonly Geometry[]): Geometry {
-  const claims = geometries.map(({ metadata }) =>
-    JSON.stringify([metadata?.intent, metadata?.description, metadata?.displayRange])
-  );
-  const [first] = geometries as [Geometry];
-  if (new Set(claims).size === 1) return first;
-  const intents = new Set(geometries.map(({ metadata }) => JSON.stringify(metadata?.intent)));
-  const joined = withNewValues(first);
-  if (intents.size > 1 || !joined.metadata) return joined;
-  return { ...joined, metadata: { ...joined.metadata, intent: first.metadata!.intent } };
+export function joinedGeometry(geometries: readonly Geometry[], isInTime: boolean): Geometry {
+  const [first, ...others] = geometries as [Geometry, ...Geometry[]];
+  const own = first.metadata;
+  if (!own || others.length === 0) return first;
+  const agreeOn = (key: keyof Metadata) => {
+    const claim = JSON.stringify(own[key]);
+    return others.every(({ metadata }) => JSON.stringify(metadata?.[key]) === claim);
+  };
+  const isAlike = agreeOn("intent") && agreeOn("description") && agreeOn("displayRange");
+  const base = isAlike ? own : withNewValues(first).metadata!;
+  const metadata = {
+    ...base,
+    intent: agreeOn("intent") ? own.intent : base.intent,
+    // The time points may be in another order now.
+    extensions: isInTime ? withoutAfni(base.extensions) : base.extensions,
+  };
+  return { ...first, metadata };
 }
 
 /** Where an axis of the old grid is in the new one, if it is there with the same step. */

@@ -16,6 +16,7 @@ import {
 import { checkChoice } from "../internal/check.ts";
 import type { Geometry } from "./_geometry.ts";
 import { checkVolume, type Named } from "./_grid.ts";
+import { withNewValues } from "./_metadata.ts";
 import { setGeometry, Volume, volumeOf, voxelsIn } from "./volume.ts";
 
 /**
@@ -75,6 +76,8 @@ export interface Result {
   readonly type: VoxelType;
   readonly shape: readonly number[];
   readonly geometry: Geometry;
+  /** What the header says of the values, such as that they are t statistics, stays true. */
+  readonly keepsMeaning?: boolean;
   readonly inputs: readonly Named[];
   /** What the operation costs one thread. */
   readonly nanoseconds: number;
@@ -115,7 +118,8 @@ function checkOut(action: string, out: Volume | VoxelArray, { shape, inputs }: R
 /** A new volume is on shared memory only if workers are going to write it. */
 export function openOutput(action: string, options: VoxelOptions, result: Result): Output {
   const { out } = options;
-  const { type, shape, geometry, nanoseconds } = result;
+  const { type, shape, nanoseconds } = result;
+  const geometry = result.keepsMeaning ? result.geometry : withNewValues(result.geometry);
   if (out) checkOut(action, out, result);
   const inputs = result.inputs.map(([, volume]) => volume.data);
   const newBytes = out ? 0 : voxelsIn(shape) * bytesPerValue(type);

@@ -1,11 +1,11 @@
 import type { Expr } from "../expr/builder.ts";
 import { floatTypeFor } from "./_arrays.ts";
 import { BOOLEAN, checkValue, show } from "../internal/check.ts";
-import { checkFits, checkVolume, type Named, voxelsPerFrame } from "./_grid.ts";
+import { checkFits, checkVolume, leadOf, type Named, voxelsPerFrame } from "./_grid.ts";
 import { runLoop } from "./_job.ts";
 import { openOutput, resultType, type VoxelOptions } from "./_output.ts";
 import { partSize, runsOf, tilesOf } from "./_tiles.ts";
-import { geometryOf, Volume } from "./volume.ts";
+import { Volume } from "./volume.ts";
 
 /**
  * Options for {@linkcode compute}.
@@ -74,7 +74,7 @@ function namedVolumes(volumes: Readonly<Record<string, Volume>>): Named[] {
  * @param formula Text or an `Expr`, in the language of table filters.
  * @param volumes The volumes by name. They must have the same shape and affine.
  * @param options Where to work, and where to put the result.
- * @returns A volume with the geometry of the first 4-D volume, or else of the first.
+ * @returns A volume with the geometry of the first volume that has the most time points.
  */
 export async function compute(
   formula: string | Expr,
@@ -91,9 +91,7 @@ export async function compute(
   if (options.ignoreAffines !== undefined) {
     checkValue(ACTION, "ignoreAffines", options.ignoreAffines, BOOLEAN);
   }
-  const main = named.reduce((best, next) =>
-    (next[1].shape[3] ?? 0) > (best[1].shape[3] ?? 0) ? next : best
-  );
+  const { lead: main, geometry } = leadOf(named);
   for (const other of named) checkFits(ACTION, main, other, options.ignoreAffines);
 
   const [, lead] = main;
@@ -101,7 +99,8 @@ export async function compute(
   const { pool, ...output } = openOutput(ACTION, options, {
     type,
     shape: lead.shape,
-    geometry: geometryOf(lead),
+    geometry,
+    keepsMeaning: plan.steps.length === 1 && inputs[0] === main,
     inputs,
     nanoseconds: total * (NS_PER_VOXEL + plan.steps.length * NS_PER_OPERATION),
   });

@@ -2,11 +2,11 @@ import { BLUR } from "../asm/voxel_codes.ts";
 import { floatTypeFor } from "./_arrays.ts";
 import { checkChoice } from "../internal/check.ts";
 import { perAxis } from "./_per_axis.ts";
-import { MM_PER_UNIT, triple } from "./_geometry.ts";
+import { triple, voxelSizeMm } from "./_geometry.ts";
 import { checkVolume } from "./_grid.ts";
 import { resultType, type VoxelOptions } from "./_output.ts";
 import { filterVolume } from "./_separable.ts";
-import type { Volume } from "./volume.ts";
+import { geometryOf, type Volume } from "./volume.ts";
 
 /**
  * Options for {@linkcode smooth}. Give either `sigma` or `fwhm`.
@@ -70,7 +70,7 @@ function sigmasInVoxels(volume: Volume, { sigma, fwhm }: SmoothOptions): readonl
   const [name, scale] = sigma === undefined ? ["fwhm", FWHM_PER_SIGMA] : ["sigma", 1];
   const given = sigma === undefined ? fwhm! : sigma;
   const widths = perAxis(ACTION, name, given, "millimetres from 0", (mm) => mm >= 0);
-  const sizes = triple((axis) => volume.voxelSize[axis] * MM_PER_UNIT[volume.spatialUnit]);
+  const sizes = voxelSizeMm(geometryOf(volume));
   const sigmas = triple((axis) => widths[axis] / scale / sizes[axis]);
   if (Math.max(...sigmas) <= MAX_SIGMA_VOXELS) return sigmas;
   throw new RangeError(

@@ -2,6 +2,7 @@ import { allocate, floatTypeFor, isShared, type VoxelArray } from "./_arrays.ts"
 import { BOOLEAN, checkChoice, checkOptions, checkValue, show } from "../internal/check.ts";
 import { shiftGeometry } from "./_geometry.ts";
 import { checkAffines, checkVolume, type Named, shapeError } from "./_grid.ts";
+import { joinedGeometry } from "./_metadata.ts";
 import { evenSizes } from "./_tiles.ts";
 import { geometryOf, type Volume, volumeOf, voxelsIn } from "./volume.ts";
 
@@ -181,5 +182,5 @@ export function concatenate(
     copyPart("in", data, volume.data, offset, outer);
     offset += volume.data.length / outer;
   }
-  return volumeOf(data, shape, geometryOf(first));
+  return volumeOf(data, shape, joinedGeometry(volumes.map(geometryOf), index === 3));
 }

@@ -13,6 +13,15 @@ const LAYOUTS = {
     codes: [252, "Int16"],
     quaternion: [256, "Float32"],
     sform: [280, "Float32"],
+    dimInfo: [39, "Uint8"],
+    parameters: [56, "Float32"],
+    sliceStart: [74, "Int16"],
+    sliceEnd: [120, "Int16"],
+    sliceCode: [122, "Uint8"],
+    calMaxMin: [124, "Float32"],
+    sliceDuration: [132, "Float32"],
+    glmin: [144, "Int32"],
+    description: [148, "Uint8"],
   },
   2: {
     datatype: [12, "Int16"],
@@ -75,6 +84,14 @@ export function nifti(options = {}) {
     if (name in fields) header.set(pack(type, [fields[name]].flat(), little), at);
   }
   return paired ? header : join(header, pack(kind, values, little));
+}
+
+/** The numbers of a field in a little-endian NIfTI-1 header. */
+export function fieldOf(bytes, name, count = 1) {
+  const [at, kind] = LAYOUTS[1][name];
+  const view = new DataView(bytes.buffer, bytes.byteOffset);
+  const width = Number(/\d+/.exec(kind)[0]) / 8;
+  return Array.from({ length: count }, (_, i) => view[`get${kind}`](at + i * width, true));
 }
 
 export function npy(descr, fortran, shape, body, { major = 1, padTo = 118 } = {}) {

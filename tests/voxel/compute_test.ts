@@ -23,7 +23,7 @@ Deno.test("compute() equals plain arithmetic for any types, spreading 3-D over 4
       const result = await compute("where(a > b, a - b, a * b)", { a, b });
       const isWide = /int32|64/.test(first + second);
       assert.equal(result.type, isWide ? "float64" : "float32");
-      assert.deepEqual(result.shape, shape);
+      assert.deepEqual(result.shape, shape[3] > 1 ? shape : a.shape);
       const expected = eachVoxel(shape, (x, y, z, t) => {
         const [p, q] = [a.get(x, y, z), b.get(x, y, z, t)];
         return (isWide ? Number : Math.fround)(p > q ? p - q : p * q);
