@@ -1,67 +1,95 @@
 import assert from "node:assert/strict";
-import { readdirSync, readFileSync } from "node:fs";
 import { posix } from "node:path";
 import config from "../../deno.json" with { type: "json" };
+import { codeOf, cyclesIn, importsOf, loadedFirstBy, ROOT, sourcesOf } from "./_imports.ts";
 
-const ROOT = new URL("../../", import.meta.url);
 const ENTRY_POINTS = Object.values(config.exports).map((file) => posix.normalize(file));
 
-const ENGINE = ["expr", "column", "io", "asm", "parallel", "contextlib", "internal"];
+const ENGINE = [
+  "expr",
+  "column",
+  "io",
+  "asm",
+  "parallel",
+  "retry",
+  "contextlib",
+  "functools",
+  "internal",
+];
 const MAY_IMPORT = {
   internal: [],
-  asm: [],
   functools: ["internal"],
-  parallel: ["internal"],
   contextlib: ["functools", "internal"],
   retry: ["functools", "internal"],
+  parallel: ["internal"],
+  asm: [],
   io: ["contextlib", "parallel", "internal"],
   column: ["asm", "internal"],
   expr: ["column", "asm", "internal"],
   dataset: ENGINE,
   voxel: ENGINE,
+  cluster: ["parallel", "dataset", "io", "internal"],
   cli: [],
 };
+const NOT_ROOMS = ["bench", "bin", "dist", "docs", "examples", "node_modules", "scripts", "tests"];
 
-function sourcesOf(room) {
-  return readdirSync(new URL(room, ROOT), { recursive: true })
-    .filter((file) => file.endsWith(".ts"))
-    .map((file) => `${room}/${file.replaceAll("\\", "/")}`);
-}
+const roomOf = (file) => file.split("/")[0];
+const FILES = Object.keys(MAY_IMPORT).flatMap(sourcesOf);
+const CROSSINGS = FILES.flatMap((file) =>
+  importsOf(file).map(({ target }) => ({ file, target }))
+    .filter(({ target }) => /\.(ts|js|json)$/.test(target) && roomOf(target) !== roomOf(file))
+    .filter(({ target }) => !(target.replace(/^(@[^/]+\/)?([^/]+).*/, "$1$2") in config.imports))
+);
+const listed = (crossings) => crossings.map(({ file, target }) => `${file} imports ${target}`);
 
-function codeOf(file) {
-  return readFileSync(new URL(file, ROOT), "utf8").replace(/\/\*\*[^]*?\*\//g, "");
-}
-
-function resolved(file, pattern) {
-  return Array.from(
-    codeOf(file).matchAll(pattern),
-    ([, specifier]) =>
-      specifier.startsWith(".") ? posix.join(posix.dirname(file), specifier) : specifier,
-  );
-}
-
-const ANY_IMPORT = /(?:from |import |import\()"(\.[^"]+)"/g;
-const LOADED_AT_ONCE = /^(?:import|export) (?!type )(?:[^;"]*from )?"([^"]+)"/gm;
+Deno.test("every folder of source is a room", () => {
+  const strays = [...Deno.readDirSync(ROOT)]
+    .filter(({ name, isDirectory }) => isDirectory && !name.startsWith("."))
+    .map(({ name }) => name)
+    .filter((name) => !(name in MAY_IMPORT) && !NOT_ROOMS.includes(name))
+    .filter((name) => sourcesOf(name).length > 0);
+  assert.deepEqual(strays, []);
+});
 
 Deno.test("each room imports only the rooms that it may", () => {
-  let imports = 0;
-  for (const [room, others] of Object.entries(MAY_IMPORT)) {
-    for (const file of sourcesOf(room)) {
-      for (const target of resolved(file, ANY_IMPORT)) {
-        const isAllowed = [room, ...others].includes(target.split("/")[0]) ||
-          room === "cli" && ENTRY_POINTS.includes(target);
-        assert.ok(isAllowed, `${file} imports ${target}`);
-        imports++;
-      }
-    }
-  }
-  assert.ok(imports > 100);
+  const isAllowed = ({ file, target }) =>
+    roomOf(file) === "cli"
+      ? ENTRY_POINTS.includes(target)
+      : MAY_IMPORT[roomOf(file)].includes(roomOf(target));
+  assert.ok(CROSSINGS.length > 100);
+  assert.deepEqual(listed(CROSSINGS.filter((crossing) => !isAllowed(crossing))), []);
+});
+
+Deno.test("no room imports another's private file", () => {
+  assert.deepEqual(listed(CROSSINGS.filter(({ target }) => target.includes("/_"))), []);
+});
+
+Deno.test("no values are imported in a cycle", () => {
+  assert.deepEqual(cyclesIn(new Map(FILES.map((file) => [file, loadedFirstBy(file)]))), []);
+});
+
+Deno.test("these checks see every form of import, and a cycle", () => {
+  const code = `import "./a.ts";
+import { b, type B } from "../x/_b.ts";
+export * from "@withal/kit/expr";
+import type { C } from "./c.ts";
+export {\n  type D,\n  type E,\n} from "./d.ts";
+const f: typeof import("./f.ts") = await import(\n  "./g.ts"\n);`;
+  assert.deepEqual(importsOf("r/m.ts", code).map(({ kind, target }) => `${kind} ${target}`), [
+    "value r/a.ts",
+    "value x/_b.ts",
+    "value expr/mod.ts",
+    "type r/c.ts",
+    "type r/d.ts",
+    "dynamic r/f.ts",
+    "dynamic r/g.ts",
+  ]);
+  const graph = new Map(Object.entries({ a: ["b", "d"], b: ["c", "d"], c: ["b"] }));
+  assert.deepEqual(cyclesIn(graph), ["b -> c -> b"]);
 });
 
 Deno.test("no module evaluates text as code", () => {
-  for (const file of Object.keys(MAY_IMPORT).flatMap(sourcesOf)) {
-    assert.doesNotMatch(codeOf(file), /\beval\(|\bFunction\(/, file);
-  }
+  assert.deepEqual(FILES.filter((file) => /\beval\(|\bFunction\(/.test(codeOf(file))), []);
 });
 
 Deno.test("importing a module loads no package and no kernel worker, and a pure one no WASM", () => {
@@ -69,10 +97,12 @@ Deno.test("importing a module loads no package and no kernel worker, and a pure 
     const loaded = new Set([`${room}/mod.ts`]);
     for (const file of loaded) {
       assert.match(file, /\.ts$/, `${room} loads ${file}`);
-      for (const target of resolved(file, LOADED_AT_ONCE)) loaded.add(target);
+      for (const target of loadedFirstBy(file)) loaded.add(target);
     }
     assert.ok(loaded.size > 3);
-    const unwanted = room === "dataset" || room === "voxel" ? /(dataset|voxel)\/_worker/ : /^asm\//;
+    const unwanted = room === "dataset" || room === "voxel"
+      ? /(dataset|voxel)\/.*_worker\b/
+      : /^asm\//;
     assert.deepEqual([...loaded].filter((file) => unwanted.test(file)), [], room);
   }
 });
