@@ -6,7 +6,10 @@ const MAX_CHUNK = 2048;
 const CHUNKS_AHEAD_PER_WORKER = 4;
 
 export interface ChunkRules {
-  readonly workers: number;
+  /** How many jobs run at once. On a cluster it changes as workers join and leave. */
+  readonly workers: () => number;
+  /** How many times longer than usual a chunk should take, where a message costs more. */
+  readonly chunkScale: number;
   readonly maxChunk: number;
   readonly lazy: boolean;
   readonly chunkSize: number | undefined;
@@ -22,7 +25,7 @@ export class ChunkSizer {
 
   constructor(rules: ChunkRules) {
     this.#rules = rules;
-    this.budget = rules.chunkSize === undefined ? timing.chunkBudget : 0;
+    this.budget = rules.chunkSize === undefined ? timing.chunkBudget * rules.chunkScale : 0;
   }
 
   /** Notes the time that reading took, as a slow synchronous source blocks the calling thread. */
@@ -32,7 +35,8 @@ export class ChunkSizer {
 
   recordRun(count: number, ms: number): void {
     if (count === 0) return;
-    const ideal = Math.floor(timing.chunk / (ms / count + this.#readMsPerItem));
+    const target = timing.chunk * this.#rules.chunkScale;
+    const ideal = Math.floor(target / (ms / count + this.#readMsPerItem));
     const trusted = Math.max(this.#estimate, 4 * count);
     this.#estimate = Math.max(1, Math.min(ideal, trusted, MAX_CHUNK));
   }
@@ -42,15 +46,15 @@ export class ChunkSizer {
     const { workers, maxChunk, lazy, chunkSize, readAhead = Infinity } = this.#rules;
     if (chunkSize !== undefined) return Math.min(chunkSize, readAhead, maxChunk);
     // Chunks shrink towards the end, so that the workers finish together.
-    const share = Math.min(remaining, readAhead) / (2 * workers);
+    const share = Math.min(remaining, readAhead) / (2 * workers());
     // A loop that takes only a few results has only a few items read for it.
-    const earned = lazy ? consumed / (CHUNKS_AHEAD_PER_WORKER * workers) : Infinity;
+    const earned = lazy ? consumed / (CHUNKS_AHEAD_PER_WORKER * workers()) : Infinity;
     return Math.max(1, Math.floor(Math.min(this.#estimate, share, earned, maxChunk)));
   }
 
   /** The most items that may be read and not yet used, with chunks of `size`. */
   window(size: number): number {
     const { workers, lazy, readAhead } = this.#rules;
-    return lazy ? readAhead ?? CHUNKS_AHEAD_PER_WORKER * workers * size : Infinity;
+    return lazy ? readAhead ?? CHUNKS_AHEAD_PER_WORKER * workers() * size : Infinity;
   }
 }

@@ -16,7 +16,8 @@ import {
 /** What the pool decides about a map, beside the user's options. */
 export interface MapPlan extends Pick<Job, "task" | "original" | "spread"> {
   readonly scheduler: Pick<Scheduler, "submit" | "cancel">;
-  readonly workers: number;
+  readonly workers: () => number;
+  readonly chunkScale: number;
   /** No worker takes more items than this. */
   readonly maxChunk: number;
   readonly initArgs: readonly unknown[] | undefined;
@@ -133,6 +134,11 @@ export class Mapping<T> {
     this.#advance();
   }
 
+  /** Submits more, as there are more workers. */
+  refill(): void {
+    this.#context(() => this.#advance());
+  }
+
   /** An ordered imap first yields the results before `position`; other maps fail at once. */
   #fail(error: unknown, position: number): void {
     const after = this.#plan.lazy && this.#options.ordered !== false ? position : 0;
@@ -142,7 +148,7 @@ export class Mapping<T> {
   /** Submits what there is room for. `flush` sends a chunk that a slow source has not filled. */
   #advance(flush = false): void {
     while (!this.#stopping) {
-      const hasRoom = this.#jobs.size < 2 * this.#plan.workers;
+      const hasRoom = this.#jobs.size < 2 * this.#plan.workers();
       const size = this.#sizer.size(this.#unsent(), this.#consumed);
       const chunk = hasRoom && this.#takeLeftover(size) || this.#read(size, hasRoom, flush);
       if (!chunk) break;

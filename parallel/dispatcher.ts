@@ -32,6 +32,8 @@ export interface DispatcherOptions {
   readonly initArgs?: readonly unknown[] | undefined;
   /** The most items in a chunk. */
   readonly maxChunk?: number | undefined;
+  /** How many times longer than a pool's a chunk should take. */
+  readonly chunkScale?: number;
   /** Checks a user's task and turns it into data. The default takes functions and `tasks(url)`. */
   readonly sourceOf?: (task: unknown) => TaskSource;
 }
@@ -68,7 +70,7 @@ export class Dispatcher {
   readonly #options: DispatcherOptions;
   readonly #sourceOf: (task: unknown) => TaskSource;
   /** Maps that somebody is waiting for. They may have no job, if their source is slow. */
-  readonly #awaitedMaps = new Set<Pick<Mapping<unknown>, "abort">>();
+  readonly #awaitedMaps = new Set<Pick<Mapping<unknown>, "abort" | "refill">>();
   /** For each open generator, the function that closes it. */
   readonly #generators = new Set<() => Promise<unknown>>();
   /** Calls and chunks that closing has to wait for. */
@@ -167,6 +169,11 @@ export class Dispatcher {
     }
   }
 
+  /** Tells the maps in progress that the scheduler has grown. */
+  refill(): void {
+    for (const mapping of this.#awaitedMaps) mapping.refill();
+  }
+
   close(): Promise<void> {
     if (!this.#closing) {
       this.#closing = new Promise((resolve) => this.#closed = resolve);
@@ -256,12 +263,12 @@ export class Dispatcher {
     task: unknown,
     items: Items<Item>,
     options: ImapOptions<Item>,
-    plan: Omit<MapPlan, "task" | "original" | "workers" | "initArgs" | "maxChunk">,
+    plan: Pick<MapPlan, "scheduler" | "lazy" | "spread" | "checkOpen">,
   ): Mapping<Item> {
     this.#checkOpen();
-    const workers = this.#scheduler.size || 1;
-    const { initArgs, maxChunk = Infinity } = this.#options;
-    const whole = { ...plan, ...this.#sourceOf(task), workers, initArgs, maxChunk };
+    const workers = () => this.#scheduler.size || 1;
+    const { initArgs, maxChunk = Infinity, chunkScale = 1 } = this.#options;
+    const whole = { ...plan, ...this.#sourceOf(task), workers, initArgs, maxChunk, chunkScale };
     checkItems(items);
     options.signal?.throwIfAborted();
     return new Mapping(whole, items, { ...options, timeout: timeoutOf(options) });

@@ -1,5 +1,5 @@
 // The one driver for jobs in parts: order, read-ahead, whether a pool pays, progress and abort.
-import { checkOptions, FUNCTION, type Rules, SIGNAL } from "../internal/check.ts";
+import { checkOptions, FUNCTION, type Rules, SIGNAL, tagOf } from "../internal/check.ts";
 import type { JobOptions } from "./job.ts";
 import type { Pool } from "./pool.ts";
 
@@ -56,7 +56,8 @@ export const JOB_RULES: Rules = {
   pool: {
     type: "object",
     wanted: "a Pool",
-    accepts: (pool: Pool | null) => typeof pool?.run === "function",
+    // A cluster copies what a pool shares, so the caller would see none of the workers' writes.
+    accepts: (pool: Pool | null) => typeof pool?.run === "function" && tagOf(pool) !== "Cluster",
   },
   signal: SIGNAL,
   onProgress: FUNCTION,

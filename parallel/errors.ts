@@ -21,6 +21,8 @@ export interface Thrown {
 }
 
 const registered = new Map<string, Error>();
+/** Where a rebuilt error came from, so that it keeps its class when it is passed on. */
+const lineages = new WeakMap<Error, Pick<PackedError, "classes" | "base">>();
 
 /**
  * Lets errors of a class pass `instanceof` when a task throws them. Call it on the calling thread.
@@ -113,7 +115,7 @@ export function packThrown(thrown: unknown): Thrown {
       });
     }
     errors.push({
-      ...attempt(() => lineageOf(error)) ?? { classes: [], base: "Error" },
+      ...lineages.get(error) ?? attempt(() => lineageOf(error)) ?? { classes: [], base: "Error" },
       name: attempt(() => String(error.name)) ?? "Error",
       message: attempt(() => shorten(String(error.message))) ?? "",
       stack: attempt(() => shorten(error.stack!)),
@@ -160,6 +162,7 @@ function rebuild({ classes, base, name, message, stack }: PackedError): Error {
   if (prototype) Object.setPrototypeOf(error, prototype);
   if (attempt(() => error.name) !== name) defineField(error, "name", name);
   defineField(error, "stack", stack);
+  lineages.set(error, { classes, base });
   return error;
 }
 

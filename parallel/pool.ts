@@ -1,5 +1,5 @@
 import { checkOptions } from "../internal/check.ts";
-import { LocalScheduler } from "./_local_scheduler.ts";
+import { LocalScheduler } from "./local_scheduler.ts";
 import { POOL_RULES } from "./_option_rules.ts";
 import { Dispatcher, jobOf, sourceOf } from "./dispatcher.ts";
 import type {
