@@ -82,6 +82,10 @@ export function triple(valueAt: (axis: 0 | 1 | 2) => number): Triple {
   return Object.freeze([valueAt(0), valueAt(1), valueAt(2)] as const);
 }
 
+function sumOverAxes(valueAt: (axis: 0 | 1 | 2) => number): number {
+  return valueAt(0) + valueAt(1) + valueAt(2);
+}
+
 /** A frozen affine from its first three rows. */
 export function affineOf(valueAt: (row: 0 | 1 | 2, column: 0 | 1 | 2 | 3) => number): Affine {
   // Adding 0 turns -0 into 0, so that equal affines compare equal.
@@ -92,6 +96,30 @@ export function affineOf(valueAt: (row: 0 | 1 | 2, column: 0 | 1 | 2 | 3) => num
 
 export function transform(affine: Affine, [x, y, z]: Triple): Triple {
   return triple((r) => affine[r][0] * x + affine[r][1] * y + affine[r][2] * z + affine[r][3]);
+}
+
+/** Not finite if the affine flattens space. */
+export function inverseOf(affine: Affine): Affine {
+  const at = (row: number, column: number) => affine[row % 3]![column % 3]!;
+  const cofactor = (r: number, c: number) =>
+    at(r + 1, c + 1) * at(r + 2, c + 2) - at(r + 1, c + 2) * at(r + 2, c + 1);
+  const determinant = sumOverAxes((c) => at(0, c) * cofactor(0, c));
+  return affineOf((row, column) =>
+    (column < 3 ? cofactor(column, row) : -sumOverAxes((r) => cofactor(r, row) * affine[r][3])) /
+    determinant
+  );
+}
+
+export function affineMm({ affine, spatialUnit }: Geometry): Affine {
+  return affineOf((row, column) => affine[row][column] * MM_PER_UNIT[spatialUnit]);
+}
+
+/** From the voxels of one grid to those of another. */
+export function voxelMap(from: Geometry, to: Geometry): Affine {
+  const [first, second] = [affineMm(from), inverseOf(affineMm(to))];
+  return affineOf((row, column) =>
+    sumOverAxes((k) => second[row][k] * first[k][column]) + (column === 3 ? second[row][3] : 0)
+  );
 }
 
 export function columnLengths(affine: Affine): Triple {
