@@ -77,6 +77,5 @@ export async function* readPieces(
     }
     checkLength(splitter.pending);
   }
-  const last = splitter.end();
-  if (last !== undefined) yield last;
+  yield* splitter.end();
 }

@@ -1,9 +1,11 @@
+import { type Abbreviation, abbreviationAtEnd, startsSentence } from "./_abbreviations.ts";
+
 /** Cuts text that arrives in chunks. The pieces never depend on where a chunk ends. */
 export interface Splitter {
   /** The pieces that this chunk completes. Use them up before the next call. */
   push(chunk: string): Generator<string>;
-  /** The last piece, if there is one. */
-  end(): string | undefined;
+  /** The pieces that the end of the text completes. */
+  end(): Generator<string>;
   /** The length of the piece so far. */
   readonly pending: number;
 }
@@ -32,8 +34,8 @@ export class LineSplitter implements Splitter {
     this.#afterCr = chunk.charCodeAt(chunk.length - 1) === CR;
   }
 
-  end(): string | undefined {
-    return this.#held || undefined;
+  *end(): Generator<string> {
+    if (this.#held) yield this.#held;
   }
 }
 
@@ -43,24 +45,35 @@ const WIDE_STOPS = "。！？";
 const CLOSERS = "\"')]}”’»」』）";
 /** German closes a quotation with what opens one in English and Chinese. */
 const GERMAN_CLOSERS = "“‘«";
-const TAIL_LENGTH = 8;
+/** How much text on each side of a period is looked at. */
+const CONTEXT_LENGTH = 20;
 
-/** After a stop; after its closing quote; in the space after that; or after a wide stop. */
+/** After a stop; after its closing quote; in the space after either; or after a wide stop. */
 type State = "text" | "stop" | "closed" | "gap" | "wide";
 
+/**
+ * `Intl.Segmenter` will not do: it cuts after "Dr.", inside "J. K. Rowling" and at each line break
+ * of wrapped text.
+ */
 export class SentenceSplitter implements Splitter {
   #held = "";
   /** The last characters of earlier chunks, to tell an abbreviation. */
   #tail = "";
   #state: State = "text";
+  /** In a gap, the abbreviation that came before it. */
+  #abbreviation: Abbreviation | undefined;
+  /** The start of the word after an abbreviation, which waits for the next chunk. */
+  #unread = "";
   /** Line breaks since the last character that was no space. */
   #breaks = 0;
 
   get pending(): number {
-    return this.#held.length;
+    return this.#held.length + this.#unread.length;
   }
 
-  *push(chunk: string): Generator<string> {
+  *push(text: string): Generator<string> {
+    let chunk = this.#unread + text;
+    this.#unread = "";
     const marks = new RegExp(`[${STOPS}${WIDE_STOPS}\\r\\n]`, "g");
     let start = 0;
     for (let at = 0; at < chunk.length; at++) {
@@ -69,24 +82,34 @@ export class SentenceSplitter implements Splitter {
         if (!marks.test(chunk)) break;
         at = marks.lastIndex - 1;
       }
+      if (this.#abbreviation && at + wordAt(chunk, at).length === chunk.length) {
+        this.#unread = chunk.slice(at);
+        chunk = chunk.slice(0, at);
+        break;
+      }
       if (!this.#endsBefore(chunk, at)) continue;
       this.#held += chunk.slice(start, at);
       start = at;
-      const sentence = this.end();
+      const sentence = this.#take();
       if (sentence !== undefined) yield sentence;
     }
     this.#held += this.#held === "" ? chunk.slice(start).trimStart() : chunk.slice(start);
     this.#tail = this.#before(chunk, chunk.length);
   }
 
-  end(): string | undefined {
+  *end(): Generator<string> {
+    // A blank line ends any sentence.
+    yield* this.push(" \n\n");
+  }
+
+  #take(): string | undefined {
     const sentence = this.#held.trim().replace(/\r\n?/g, "\n");
     this.#held = "";
     return sentence || undefined;
   }
 
   #before(chunk: string, at: number): string {
-    return (this.#tail + chunk.slice(Math.max(at - TAIL_LENGTH, 0), at)).slice(-TAIL_LENGTH);
+    return (this.#tail + chunk.slice(Math.max(at - CONTEXT_LENGTH, 0), at)).slice(-CONTEXT_LENGTH);
   }
 
   /** Takes one character, and tells whether a sentence ends just before it. */
@@ -94,6 +117,8 @@ export class SentenceSplitter implements Splitter {
     const character = chunk[at]!;
     const state = this.#state;
     if (/\s/.test(character)) return this.#endsBeforeSpace(character, this.#before(chunk, at));
+    const abbreviation = this.#abbreviation;
+    this.#abbreviation = undefined;
     this.#breaks = 0;
     const isStop = STOPS.includes(character);
     const isCloser = CLOSERS.includes(character);
@@ -102,6 +127,7 @@ export class SentenceSplitter implements Splitter {
     else if (isStop) this.#state = "stop";
     else if (state === "text" || state === "gap") this.#state = "text";
     else this.#state = isCloser || GERMAN_CLOSERS.includes(character) ? "closed" : "text";
+    if (abbreviation) return startsSentence(wordAt(chunk, at), abbreviation);
     // "Why?" she asked.
     if (state === "gap") return !/\p{Ll}/u.test(character);
     return state === "wide" && this.#state === "text";
@@ -110,14 +136,14 @@ export class SentenceSplitter implements Splitter {
   #endsBeforeSpace(space: string, before: string): boolean {
     const state = this.#state;
     if (space === "\r" || space === "\n" && !before.endsWith("\r")) this.#breaks++;
-    const ends = this.#breaks > 1 || state === "wide" ||
-      state === "stop" && !endsInAbbreviation(before);
-    this.#state = !ends && (state === "closed" || state === "gap") ? "gap" : "text";
+    if (state === "stop") this.#abbreviation = abbreviationAtEnd(before);
+    const ends = this.#breaks > 1 || state === "wide" || state === "stop" && !this.#abbreviation;
+    if (ends) this.#abbreviation = undefined;
+    this.#state = ends || state === "text" ? "text" : "gap";
     return ends;
   }
 }
 
-/** At the top of the module, this pattern would slow the start of every program. */
-function endsInAbbreviation(text: string): boolean {
-  return /(^|[^\p{L}.])(Mrs?|Ms|Dr|Prof|St|vs|cf|[Ee]\.g|[Ii]\.e)\.$/u.test(text);
+function wordAt(chunk: string, at: number): string {
+  return /^\S*/.exec(chunk.slice(at, at + CONTEXT_LENGTH))![0];
 }

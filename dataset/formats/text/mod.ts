@@ -32,8 +32,7 @@ function* split(text: string, splitter: Splitter, reader: string): Generator<str
     throw new TypeError(`Cannot split a value of type ${typeof text}: give text, or use ${reader}`);
   }
   yield* splitter.push(text);
-  const last = splitter.end();
-  if (last !== undefined) yield last;
+  yield* splitter.end();
 }
 
 /**
@@ -58,8 +57,8 @@ export function lines(text: string): Generator<string, void> {
 /**
  * The sentences of a text, each found when it is asked for. A sentence ends at `.`, `!`, `?` or `…`
  * before a space, at `。`, `！` or `？`, or at a blank line. It keeps its punctuation and closing
- * quotes, is trimmed, and has its line breaks as `\n`. A few English abbreviations, such as "Dr."
- * and "e.g.", end no sentence.
+ * quotes, is trimmed, and has its line breaks as `\n`. After initials and common English abbreviations,
+ * such as "U.S." and "etc.", the next word decides whether the sentence ends.
  *
  * @example
  * ```ts

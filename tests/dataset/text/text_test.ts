@@ -31,6 +31,20 @@ const SENTENCES = [
   ["Title\r\n\r\nA line\r\nwraps.\r\n", ["Title", "A line\nwraps."]],
   ["你好。「再见！」好", ["你好。", "「再见！」", "好"]],
   [" \n ", []],
+  ...[
+    ["The U.S. economy grew.", "Prices fell."],
+    ["She joined the U.S. Army in the U.K.", "It was cold."],
+    ["J. K. Rowling met John F. Kennedy and I. M. Pei.", "So did I.", "Mary did not."],
+    ["Take vitamin C.", "Oranges have it, but E. coli does not."],
+    ["We met at 5 p.m. on Jan. 3 and left at 6 a.m.", "Rain fell until 9 a.m. Monday."],
+    ["Acme Inc. (ACME) sells pens, ink, etc. to Bolt Ltd.", "Sales are up."],
+    ["See Fig. 2 and pp. 10-12 of Lee et al. (2020).", "No.", "Try No. 5."],
+    ["Gen. Lee lives on Main St.", '"We know," said a Ph.D. student.'],
+    ["Er mag z.B. Äpfel.", "Gut."],
+    ["It was 20 °C.", "Snow melted.", "It's John's.", "open a.js.", "then wait."],
+    ["Made in the U.S.", "It"],
+  ].map((pieces) => [pieces.join(" "), pieces]),
+  ["In the U.S.\n\nprices\nin the U.S.\nrose", ["In the U.S.", "prices\nin the U.S.\nrose"]],
 ];
 
 Deno.test("a sentence keeps its punctuation, wherever a chunk ends", async () => {
@@ -45,7 +59,17 @@ Deno.test("a sentence keeps its punctuation, wherever a chunk ends", async () =>
 });
 
 Deno.test("sentences lose only white space, and do not depend on chunks", async () => {
-  const texts = textsOf(...' \n\r.!?")。aB“', "Dr.", "e.g.", "\r\n", "😀");
+  const texts = textsOf(
+    ...' \n\r.!?")。aB“',
+    "Dr.",
+    "e.g.",
+    " U.S. ",
+    " etc. ",
+    "It",
+    "x".repeat(19),
+    "\r\n",
+    "😀",
+  );
   await fc.assert(
     fc.asyncProperty(texts, fc.integer({ min: 1, max: 7 }), async (text, size) => {
       const whole = [...sentences(text)];
