@@ -160,7 +160,8 @@ function kindOf(value: unknown): string {
 
 function legacyError(): TypeError {
   return new TypeError(
-    "Cannot decorate: this is a legacy decorator call; turn off experimentalDecorators",
+    "Cannot decorate: this is a legacy decorator call; turn off experimentalDecorators in deno.json " +
+      "or tsconfig.json",
   );
 }
 

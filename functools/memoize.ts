@@ -40,8 +40,8 @@ export interface MemoizeOptions<Args extends unknown[] = never[], Result = unkno
   /** Makes the key from the arguments. An array is compared element by element. */
   readonly key?: (...args: Args) => unknown;
   /**
-   * Is told once of each result that leaves the cache, so that it can be disposed. For a promise,
-   * `result` is its value, and the call waits until there is one. `key` is the arguments, or the
+   * Called once for each result that leaves the cache, so that it can be disposed. For a promise,
+   * `result` is its value, and the hook is called when that is ready. `key` is the arguments, or the
    * parts of what the `key` option made.
    */
   onEvict?(
@@ -142,7 +142,9 @@ function checkLimits(fn: Wrappable, options: MemoizeOptions<unknown[]>): void {
     );
   }
   if (options.key && tagOf(options.key) === "AsyncFunction") {
-    throw new TypeError("Cannot memoize: key is async, so no two keys would match; return the key");
+    throw new TypeError(
+      "Cannot memoize: key is async, so no two keys would match; return the key itself, not a promise",
+    );
   }
   if (tagOf(fn)?.endsWith("GeneratorFunction")) throw generatorError(fn);
 }
@@ -268,7 +270,9 @@ export function cacheOf<Args extends unknown[]>(
 ): MemoizeCache<Args> {
   const memo = [...layers(fn)].map((layer) => memos?.get(layer)).find(Boolean);
   if (!memo) {
-    throw new TypeError("Cannot find a cache: that is not memoized; pass what memoize returned");
+    throw new TypeError(
+      "Cannot find a cache: the function is not memoized; pass what memoize returned",
+    );
   }
   memo.storeOf(instance);
   const store = () => memo.storeOf(instance);

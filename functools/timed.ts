@@ -48,7 +48,7 @@ export interface TimedOptions {
    */
   readonly label?: string;
   /**
-   * Is given each report.
+   * Called with each report.
    * @default a line through `console.log`
    */
   readonly onTiming?: (timing: Timing) => void;

@@ -192,7 +192,7 @@ class Call<T> {
     const { onGiveUp, recover } = this.#settings;
     const error = new RetryError(reason, this.#history);
     if (onGiveUp) {
-      // The deadline is over and done with, but an abort still ends the call.
+      // The deadline no longer applies, but an abort still ends the call.
       this.#interrupter.close();
       const interrupter = new Interrupter(this.#signals, Infinity, false);
       try {

@@ -104,7 +104,9 @@ export function makeSettings<T>(action: string, options: RetryOptions<T>): Setti
     checkValue(action, "attemptTimeout", attemptTimeout, TIME_LIMIT);
   }
   if (BACKOFF_MAKERS.includes(backoff)) {
-    throw new TypeError(`Cannot ${action}: backoff is not called; use ${backoff.name}(...)`);
+    throw new TypeError(
+      `Cannot ${action}: backoff must be the result of a call; use ${backoff.name}(...)`,
+    );
   }
   if (typeof backoff !== "function") {
     const wanted = "constant(ms), exponential(), decorrelated() or a function";

@@ -65,8 +65,8 @@ export class TokenBucket {
 export let bucketOf: (budget: unknown) => TokenBucket | undefined;
 
 /**
- * A ration of retries that calls share, so that an outage does not multiply the load: `n` calls
- * make at most `burst + ratio * n` retries between them. First attempts are never held back.
+ * A limit on retries that calls share, so that an outage does not multiply the load: `n` calls
+ * make at most `burst + ratio * n` retries in total. First attempts are never held back.
  *
  * @example
  * ```ts

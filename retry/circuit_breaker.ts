@@ -18,13 +18,13 @@ export interface CircuitBreakerOptions {
    */
   readonly threshold?: number;
   /**
-   * Milliseconds for which it stays open before it lets a probe through.
+   * Milliseconds for which it stays open before it allows a trial attempt.
    * @default {30_000}
    */
   readonly cooldown?: number;
   /**
-   * Is told of each change of state. The change to `"half-open"` is told when the first probe
-   * goes through. An error from it is an unhandled rejection, and does not affect any call.
+   * Called at each change of state; for `"half-open"`, that is when the first trial attempt
+   * starts. An error from it is an unhandled rejection, and does not affect any call.
    */
   readonly onStateChange?: (
     event: { readonly state: CircuitBreaker["state"]; readonly previous: CircuitBreaker["state"] },
@@ -99,8 +99,8 @@ export let circuitOf: (breaker: unknown) => Circuit | undefined;
 
 /**
  * Fails calls at once while a service is down. After `threshold` failed attempts in a row the
- * circuit opens and no attempt is made. After `cooldown` it is half open: one attempt goes through
- * as a probe, and closes it or opens it again.
+ * circuit opens and no attempt is made. After `cooldown` it is half open: one trial attempt is
+ * allowed. Success closes the circuit, and failure opens it again.
  *
  * @example
  * ```ts

@@ -39,8 +39,8 @@ export interface RetryingFetchOptions extends Omit<RetryOptions<Response>, "onRe
   readonly retryOnError?: RetryOptions["retryOnError"];
   /**
    * Whether a response is bad although its status is not in `statuses`. It gets a copy, so it may
-   * read the body, which is then held in memory for the caller. If the body breaks off, or is not
-   * the JSON that the predicate reads it as, the response is bad.
+   * read the body, which is then held in memory for the caller. If reading fails because the body
+   * is cut short, is damaged gzip or is not valid JSON, the response is bad.
    */
   readonly retryOnResult?: RetryOptions<Response>["retryOnResult"];
   /** Awaited before each wait. Changes to `headers` go out with this call's later attempts. */
@@ -197,7 +197,7 @@ function exchange(client: Client, outgoing: Outgoing, init: RequestInit): Promis
  *
  * Like `fetch`, it resolves to the last `Response` when the status stays bad. It rejects with a
  * `RetryError` when it gives up with no response, or with a 2xx that `retryOnResult`
- * rejected, which would otherwise pass for a success.
+ * found bad.
  *
  * @example
  * ```ts
@@ -214,7 +214,7 @@ function exchange(client: Client, outgoing: Outgoing, init: RequestInit): Promis
  * assert.deepEqual(await response.json(), { id: 7 });
  * ```
  *
- * @param options What to retry, how often and for how long. Nonsense is refused here.
+ * @param options What to retry, how often and for how long. An invalid option throws here.
  * @returns A function that can stand in for `fetch`.
  */
 export function retryingFetch(

@@ -82,7 +82,7 @@ export class RetryPolicy<T = unknown> {
   readonly #isSubclass: boolean;
 
   /**
-   * Makes a policy, or throws if an option makes no sense.
+   * Makes a policy, or throws if an option is invalid.
    *
    * @param options What to retry, how often and for how long. The object is copied.
    */

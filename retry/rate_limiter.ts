@@ -13,10 +13,9 @@ import { startTimer } from "./_interrupter.ts";
  * ```
  */
 export interface RateLimiterOptions {
-  /** The most attempts that may start in any stretch of `interval`. */
+  /** The most attempts that may start in any period of `interval`. */
   readonly limit: number;
-  /**
-   * Milliseconds.
+  /** The length of that period in milliseconds.
    * @default {1000}
    */
   readonly interval?: number;

@@ -99,8 +99,8 @@ export interface RetryOptions<T = unknown> {
    */
   readonly maxAttempts?: number;
   /**
-   * Milliseconds for the whole call, waits and hooks included. A wait that would pass it is not
-   * begun.
+   * Milliseconds for the whole call, waits and hooks included. If a wait would end after it, the
+   * call gives up at once.
    * @default {Infinity}
    */
   readonly deadline?: number;
@@ -116,8 +116,8 @@ export interface RetryOptions<T = unknown> {
    */
   readonly backoff?: Backoff<T>;
   /**
-   * Whether an error is worth another attempt. One that is not passes through untouched. By
-   * default all are, except one named `"AbortError"`.
+   * Whether an error is worth another attempt. If not, the call rejects with that error. By
+   * default every error is retried, except one named `"AbortError"`.
    */
   readonly retryOnError?: (
     error: unknown,
@@ -140,7 +140,7 @@ export interface RetryOptions<T = unknown> {
    * retried. If it throws, the call rejects with that error.
    */
   readonly onGiveUp?: (error: RetryError) => unknown;
-  /** A ration of retries, shared with other calls. */
+  /** Limits the total number of retries; shared with other calls. */
   readonly budget?: RetryBudget;
   /** Stops all attempts while the service is down; shared with other calls. */
   readonly breaker?: CircuitBreaker;
@@ -149,7 +149,7 @@ export interface RetryOptions<T = unknown> {
   /** Ends the call at once, with the signal's reason. */
   readonly signal?: AbortSignal;
   /**
-   * Lets the process exit while the call waits, as suits work in the background.
+   * Lets the process exit while the call waits, for work in the background.
    * @default {false}
    */
   readonly unref?: boolean;
