@@ -1,3 +1,5 @@
+import type { FileType } from "./file_type.ts";
+
 /**
  * The type of a column or of an expression.
  *
@@ -82,6 +84,8 @@ export interface Field {
   readonly isFloat32?: boolean | undefined;
   /** Its numbers are whole, as far as is known. Chosen beside a bigint, they become bigints. */
   readonly isWhole?: boolean | undefined;
+  /** Its type in the Parquet or Arrow file that it came from, while its values are unchanged. */
+  readonly fileType?: FileType | undefined;
   /** Every cell is null and nothing showed a type, so in an expression it is a bare null. */
   readonly isEmpty?: boolean | undefined;
 }

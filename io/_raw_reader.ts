@@ -1,5 +1,8 @@
-/** A copy of the bytes from `start` to `end`, or to the end of the source. One call at a time. */
-export type Slice = (start: number, end: number) => Promise<Uint8Array<ArrayBuffer>>;
+/**
+ * A copy of the bytes from `start` to `end`, or to the end of the source. One call at a time. It may
+ * be made in `room`, which has that length.
+ */
+export type Slice = (start: number, end: number, room?: Uint8Array) => Promise<Uint8Array>;
 
 /** Bytes as they are stored or sent. */
 export interface RawReader {
@@ -113,15 +116,14 @@ function openFailure(error: unknown, name: string): unknown {
   return reworded(error, `Cannot read ${name}: there is no such file; check the path`);
 }
 
-async function readRange(
+function readRange(
   file: Deno.FsFile,
   start: number,
-  end: number,
-): Promise<Uint8Array<ArrayBuffer>> {
-  const bytes = new Uint8Array(Math.max(end - start, 0));
+  bytes: Uint8Array,
+): Uint8Array {
   file.seekSync(start, Deno.SeekMode.Start);
   for (let filled = 0; filled < bytes.length;) {
-    const count = await file.read(bytes.subarray(filled));
+    const count = file.readSync(bytes.subarray(filled));
     if (count === null) return bytes.slice(0, filled);
     filled += count;
   }
@@ -156,7 +158,10 @@ export async function fileReader(path: string | URL): Promise<RawReader> {
       size: isFile ? size : undefined,
       repeatable: isFile,
       readSome: isFile ? inTurns(file) : async (into) => await file.read(into) ?? 0,
-      slice: isFile ? (start, end) => readRange(file, start, Math.min(end, size)) : undefined,
+      slice: isFile
+        ? (start, end, room = new Uint8Array(Math.max(Math.min(end, size) - start, 0))) =>
+          Promise.resolve(readRange(file, start, room))
+        : undefined,
       close: () => file[Symbol.dispose](),
     };
   } catch (error) {

@@ -7,6 +7,8 @@ import {
   usedTwice,
 } from "./_raw_reader.ts";
 
+export type Fetch = (url: URL, init: RequestInit) => Promise<Response>;
+
 const DOWNLOAD_BYTES = 128 * 1024;
 
 /** An address without what may be secret in it: credentials and the query. */
@@ -40,9 +42,10 @@ export async function request(
   url: URL,
   signal: AbortSignal | undefined,
   headers: Record<string, string> = {},
+  send: Fetch = fetch,
 ): Promise<Response> {
   try {
-    return await fetch(url, { signal, headers: { "accept-encoding": "identity", ...headers } });
+    return await send(url, { signal, headers: { "accept-encoding": "identity", ...headers } });
   } catch (error) {
     signal?.throwIfAborted();
     const problem = "the request failed; check the address and the network";
@@ -59,13 +62,14 @@ export function parseAddress(address: string | URL): URL {
 export async function download(
   address: string | URL,
   signal: AbortSignal | undefined,
+  send?: Fetch,
 ): Promise<RawReader> {
   const url = parseAddress(address);
-  let response = await request(url, signal);
+  let response = await request(url, signal, {}, send);
   // A server may have only a Brotli copy. That has no members, so `fetch` can be left to decode it.
   if (response.headers.get("content-encoding")?.toLowerCase() === "br") {
     discard(response);
-    response = await request(url, signal, { "accept-encoding": "br" });
+    response = await request(url, signal, { "accept-encoding": "br" }, send);
   }
   return responseReader(response);
 }

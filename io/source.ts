@@ -6,6 +6,7 @@ import {
   streamReader,
   untilAborted,
 } from "./_raw_reader.ts";
+import type { Fetch } from "./http.ts";
 
 /**
  * Where bytes come from. A string is a path, or an `http:`, `https:` or `file:` URL.
@@ -40,6 +41,8 @@ export interface ByteReader extends AsyncDisposable {
 
 export interface OpenOptions {
   readonly signal?: AbortSignal | undefined;
+  /** Makes the requests for a URL, in place of the global one. */
+  readonly fetch?: Fetch | undefined;
   /** By default, a warning goes to `console.warn`. */
   readonly onWarning?: ((message: string) => void) | undefined;
 }
@@ -55,7 +58,7 @@ async function openRaw(source: Source, options: OpenOptions): Promise<RawReader>
   if (source instanceof Uint8Array) return bytesReader(source);
   if (source instanceof URL && source.protocol === "file:") return fileReader(source);
   if (typeof source === "string" || source instanceof URL) {
-    return (await import("./http.ts")).download(source, options.signal);
+    return (await import("./http.ts")).download(source, options.signal, options.fetch);
   }
   if (source instanceof ReadableStream) {
     return streamReader(source, { name: "the stream", size: undefined, repeatable: false });

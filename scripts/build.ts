@@ -1,5 +1,6 @@
 // Regenerates the embedded files. Usage: deno task build [--check] [NAME...]
-// NAME is a folder of asm/kernels/ or a room with a _worker.ts; --check compares and writes nothing.
+// NAME is a folder of asm/kernels/ or a room or format with a _worker.ts.
+// --check compares and writes nothing.
 import { Buffer } from "node:buffer";
 import { existsSync } from "node:fs";
 import { compileKernels } from "./compile_kernels.ts";
@@ -58,7 +59,12 @@ if (binaryBytes > MAX_BINARY_BYTES) {
   throw new RangeError(`The binaries take ${binaryBytes} bytes; the limit is ${MAX_BINARY_BYTES}`);
 }
 
-for (const room of foldersWith("./", "_worker.ts")) {
+for (
+  const room of [
+    ...foldersWith("./", "_worker.ts"),
+    ...foldersWith("dataset/formats/", "_worker.ts").map((name) => `dataset/formats/${name}`),
+  ]
+) {
   const code = await bundle(`${room}/_worker.ts`);
   const url = `data:text/javascript;base64,${Buffer.from(code).toString("base64")}`;
   emit(`${room}/_worker.gen.ts`, `export const workerUrl: string = "${url}";\n`);

@@ -54,7 +54,7 @@ export interface Splits<Split, Note = undefined>
   readonly decode: Decode<Split, Note>;
   /** Where `splitTask(decode)` is exported. Without it, every split is decoded on this thread. */
   readonly worker?: (() => Promise<{ url: string; name: string }>) | undefined;
-  /** The split as plain data, if it is not that already. */
+  /** What a worker is given in place of the split, or a promise of it. */
   portable?(split: Split): unknown;
   /** Sees each outcome in order. A split that it returns is decoded here, in this one's place. */
   review?(split: Split, outcome: Outcome<Note>): Split | void;

@@ -24,7 +24,7 @@ export async function* runSplits<Split, Note, Sink extends OperatorSpec>(
   let located: ReturnType<NonNullable<typeof worker>> | undefined;
   const runInPool = async (split: Split, pool: Pool, context: { signal?: AbortSignal }) => {
     const { url, name } = await (located ??= worker!());
-    const posted = portable ? portable(split) : split;
+    const posted = portable ? await portable(split) : split;
     return await pool.run(tasks<Module>(url)[name]!, [posted, pipeline], {
       signal: context.signal,
     });

@@ -28,14 +28,14 @@ Deno.test("info shows every column of a wide table", async () => {
   assert.deepEqual(cellsOf(out).slice(1).map(([name]) => name), names);
 });
 
-Deno.test("info describes what it can of a file with an unsupported column", async () => {
+Deno.test("info describes a nested column as text, with a warning", async () => {
   const table = arrow.tableFromArrays({ tags: [[1], [2, 3]], id: [1, 2] });
   const input = arrow.tableToIPC(table, { format: "file" });
-  const { code, out } = await withal(["info", "-"], { input });
+  const { code, out, err } = await withal(["info", "-"], { input });
   assert.equal(code, 0);
   assert.match(out, /^standard input: Arrow, 2 rows, 2 columns\n/);
-  assert.deepEqual(cellsOf(out).slice(1).map(([name]) => name), ["id"]);
-  assert.match(out, /column "tags" of standard input: its type, List, is not supported/);
+  assert.deepEqual(cellsOf(out).slice(1).map(([name]) => name), ["tags", "id"]);
+  assert.match(out + err, /"tags" of .* JSON text/);
   const refused = await withal(["info", "-", "--delimiter", ";"], { input });
   assert.deepEqual([refused.code, /it is not CSV/.test(refused.err)], [2, true]);
 });

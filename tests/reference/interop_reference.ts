@@ -80,20 +80,32 @@ Deno.test("we read every flat type that DuckDB writes, in each codec and page ve
   }
 });
 
-Deno.test("a Parquet column that we cannot hold is an error that names it", async () => {
+Deno.test("a Parquet type that we lack is the nearest thing, with a warning if not exact", async () => {
   using scratch = scratchDir();
   const path = scratch.path("t.parquet");
-  const odd = [
-    ...["[1, 2]", "{a: 1}", "map([1], [2])", "'a'::blob", "time '12:00'", "interval 1 day"],
-    "18446744073709551615::ubigint",
-    "1234567890123456789.12::decimal(30, 2)",
-    "'infinity'::date",
-    "'infinity'::timestamp",
+  const cases = [
+    ["[1, null]", "[1,null]", /JSON text/],
+    ["{a: 1.50, b: [date '2020-01-02']}", '{"a":1.50,"b":["2020-01-02"]}', /JSON text/],
+    ["map([1], [2])", '{"1":2}', /JSON text/],
+    ["{a: 1}::variant", '{"a":1}', /JSON text/],
+    ["'a'::blob", "a"],
+    ["'\\xFF'::blob", "\\xFF", /not UTF-8/],
+    ["time '12:00:00.5'", "12:00:00.5"],
+    ["interval 1 day", "P1D"],
+    ["18446744073709551615::ubigint", "18446744073709551615", /read as text/],
+    ["1234567890123456789.12::decimal(30, 2)", 1234567890123456800, /rounded/],
+    ["12345678901234567890::decimal(38, 0)", "12345678901234567890", /read as text/],
+    ["'infinity'::date", null, /read as null/],
+    ["'infinity'::timestamp", null, /read as null/],
+    ["'1969-12-31 23:59:59.999999999'::timestamp_ns", new Date(-1), /finer than a microsecond/],
   ];
-  for (const sql of odd) {
+  for (const [sql, value, warning = /^$/] of cases) {
     await db.run(`copy (select ${sql} as odd, 7 as fine) to '${path}'`);
-    await assert.rejects(readParquet(path), /Cannot read column "odd"/, sql);
-    assert.deepEqual((await scanParquet(path).select("fine").collect()).column("fine"), [7]);
+    const warnings = [];
+    const scan = scanParquet(path, { onWarning: (message) => warnings.push(message) });
+    assert.deepEqual([(await scan.select("fine").collect()).column("fine"), warnings], [[7], []]);
+    assert.deepEqual((await scan.collect()).column("odd"), [value], sql);
+    assert.match(warnings.join(), warning, sql);
   }
 });
 

@@ -1,5 +1,5 @@
 /**
- * Reads and writes Arrow IPC, also known as Feather. Values are read exactly, or refused.
+ * Reads and writes Arrow IPC, also known as Feather. A value that is not read exactly gets a warning.
  *
  * @example
  * ```ts
@@ -20,15 +20,16 @@ import type { Source } from "../../../io/source.ts";
 import type { JobOptions } from "../../../parallel/job.ts";
 import { scanOf } from "../../_internal.ts";
 import type { Dataset } from "../../dataset.ts";
-import { columnarSource } from "../columnar/_file_scan.ts";
+import { checkColumnarOptions, type ColumnarOptions } from "../columnar/_options.ts";
 import type { Scan } from "../../scan.ts";
 import type { UnknownRow } from "../../types.ts";
 import type { WriteResult } from "../write/mod.ts";
-import { describeArrow } from "./_read.ts";
+
+export type { ColumnarOptions };
 
 /**
- * Scans an Arrow IPC file or stream, plain or compressed with LZ4 or Zstandard. Its bytes are held
- * whole; the columns in use are converted one record batch at a time, on the calling thread.
+ * Scans an Arrow IPC file or stream, plain or compressed with LZ4 or Zstandard. The columns in use
+ * are read one record batch at a time, on the calling thread. A URL or a stream is first held whole.
  *
  * @example
  * ```ts
@@ -43,15 +44,20 @@ import { describeArrow } from "./_read.ts";
  * ```
  *
  * @param source A path, URL, `Uint8Array`, `Blob`, `Response` or `ReadableStream`.
+ * @param options Where warnings go, and how a URL is fetched.
  * @returns A scan, which opens the source each time it is run and reports progress in rows.
  */
-export function scanArrow<Row extends object = UnknownRow>(source: Source): Scan<Row> {
-  return scanOf(columnarSource(source, describeArrow));
+export function scanArrow<Row extends object = UnknownRow>(
+  source: Source,
+  options: ColumnarOptions = {},
+): Scan<Row> {
+  const checked = checkColumnarOptions("read Arrow", options);
+  return scanOf(async (job) => (await import("./_read.ts")).openArrow(source, checked, job));
 }
 
 /**
- * Reads all of an Arrow file or stream into memory. A column of an unsupported type, or with a value that
- * our types cannot hold exactly, is an error that names it; {@linkcode scanArrow} can leave it out.
+ * Reads all of an Arrow file or stream into memory. A column of a type that a dataset lacks is read as
+ * the nearest type, such as a list as JSON text, with a warning where that is not exact.
  *
  * @example
  * ```ts
@@ -66,14 +72,17 @@ export function scanArrow<Row extends object = UnknownRow>(source: Source): Scan
  * ```
  *
  * @param source A path, URL, `Uint8Array`, `Blob`, `Response` or `ReadableStream`.
- * @param options A signal and a progress callback. Decoding stays on the calling thread.
+ * @param options Those of {@linkcode scanArrow}, a signal and a progress callback. Decoding
+ * stays on the calling thread.
  * @returns A dataset that shares no memory with the source.
  */
-export function readArrow<Row extends object = UnknownRow>(
+export async function readArrow<Row extends object = UnknownRow>(
   source: Source,
-  options: JobOptions = {},
+  options: ColumnarOptions & JobOptions = {},
 ): Promise<Dataset<Row>> {
-  return scanArrow<Row>(source).collect(options);
+  const checked = checkColumnarOptions("read Arrow", options, ["pool", "signal", "onProgress"]);
+  const { pool, signal, onProgress } = options;
+  return await scanArrow<Row>(source, checked).collect({ pool, signal, onProgress });
 }
 
 /**

@@ -1,5 +1,5 @@
 /**
- * Reads and writes Parquet files. Values are read exactly, or refused.
+ * Reads and writes Parquet files. A value that is not read exactly gets a warning.
  *
  * @example
  * ```ts
@@ -20,16 +20,17 @@ import type { Source } from "../../../io/source.ts";
 import type { JobOptions } from "../../../parallel/job.ts";
 import { scanOf } from "../../_internal.ts";
 import type { Dataset } from "../../dataset.ts";
-import { columnarSource } from "../columnar/_file_scan.ts";
+import { checkColumnarOptions, type ColumnarOptions } from "../columnar/_options.ts";
 import type { Scan } from "../../scan.ts";
 import type { UnknownRow } from "../../types.ts";
 import type { WriteResult } from "../write/mod.ts";
-import { describeParquet } from "./_read.ts";
+
+export type { ColumnarOptions };
 
 /**
- * Scans a Parquet file one row group at a time, decoding only the columns in use, on the calling
- * thread. A path, `Blob` or `Uint8Array` is read in parts; any other source is first held whole,
- * since the file's index is at its end.
+ * Scans a Parquet file by row groups, which a pool shares. It decodes only the columns in use, and
+ * skips the row groups that cannot pass its filters. A path, URL, `Blob` or `Uint8Array` is read in
+ * parts; a stream or a gzipped file is first held whole, since the index is at the end.
  *
  * @example
  * ```ts
@@ -44,15 +45,20 @@ import { describeParquet } from "./_read.ts";
  * ```
  *
  * @param source A path, URL, `Uint8Array`, `Blob`, `Response` or `ReadableStream`.
+ * @param options Where warnings go, and how a URL is fetched.
  * @returns A scan, which opens the source each time it is run and reports progress in rows.
  */
-export function scanParquet<Row extends object = UnknownRow>(source: Source): Scan<Row> {
-  return scanOf(columnarSource(source, describeParquet));
+export function scanParquet<Row extends object = UnknownRow>(
+  source: Source,
+  options: ColumnarOptions = {},
+): Scan<Row> {
+  const checked = checkColumnarOptions("read Parquet", options);
+  return scanOf(async (job) => (await import("./_read.ts")).openParquet(source, checked, job));
 }
 
 /**
- * Reads all of a Parquet file into memory. A column of an unsupported type, or with a value that
- * our types cannot hold exactly, is an error that names it; {@linkcode scanParquet} can leave it out.
+ * Reads all of a Parquet file into memory. A column of a type that a dataset lacks is read as
+ * the nearest type, such as a list as JSON text, with a warning where that is not exact.
  *
  * @example
  * ```ts
@@ -67,14 +73,16 @@ export function scanParquet<Row extends object = UnknownRow>(source: Source): Sc
  * ```
  *
  * @param source A path, URL, `Uint8Array`, `Blob`, `Response` or `ReadableStream`.
- * @param options A signal and a progress callback. Decoding stays on the calling thread.
+ * @param options Those of {@linkcode scanParquet}, a pool, a signal and a progress callback.
  * @returns A dataset that shares no memory with the source.
  */
-export function readParquet<Row extends object = UnknownRow>(
+export async function readParquet<Row extends object = UnknownRow>(
   source: Source,
-  options: JobOptions = {},
+  options: ColumnarOptions & JobOptions = {},
 ): Promise<Dataset<Row>> {
-  return scanParquet<Row>(source).collect(options);
+  const checked = checkColumnarOptions("read Parquet", options, ["pool", "signal", "onProgress"]);
+  const { pool, signal, onProgress } = options;
+  return await scanParquet<Row>(source, checked).collect({ pool, signal, onProgress });
 }
 
 /**

@@ -66,16 +66,32 @@ Deno.test("Arrow's types are read exactly, in several record batches", async () 
   }
 });
 
-Deno.test("a column that we cannot hold is an error that names it, only when it is used", async () => {
+Deno.test("a column that is not read exactly gets one warning, and only when it is used", async () => {
   const bytes = ipc({
-    id: [arrow.int32(), [1]],
-    tags: [arrow.list(arrow.int32()), [[1]]],
-    huge: [arrow.uint64(), [2n ** 63n]],
-  });
-  await assert.rejects(readArrow(bytes), /column "tags" .*its type, List, is not supported/);
-  await assert.rejects(scanArrow(bytes).filter("tags > 1").count(), /List, is not supported/);
-  await assert.rejects(scanArrow(bytes).select("huge").collect(), /column "huge" .*does not fit/);
-  assert.deepEqual((await scanArrow(bytes).select("id").collect()).toRows(), [{ id: 1 }]);
+    id: [arrow.int32(), [1, 2]],
+    tags: [arrow.list(arrow.int32()), [[1, null], null]],
+    point: [arrow.struct({ x: arrow.float32(), s: arrow.utf8() }), [{ x: 0.1, s: '"' }, null]],
+    pairs: [arrow.map(arrow.int8(), arrow.bool()), [[[1, true]], []]],
+    huge: [arrow.uint64(), [1n, 2n ** 63n]],
+    wait: [arrow.duration(arrow.TimeUnit.MILLISECOND), [5n, null]],
+    raw: [arrow.binary(), [Uint8Array.of(255, 97), Uint8Array.of(97)]],
+    clock: [arrow.timeMillisecond(), [34_200_250, null]],
+  }, { maxBatchRows: 1 });
+  const warnings = [];
+  const scan = scanArrow(bytes, { onWarning: (message) => warnings.push(message) });
+  assert.deepEqual((await scan.select("id", "clock").collect()).toRows(), [
+    { id: 1, clock: "09:30:00.25" },
+    { id: 2, clock: null },
+  ]);
+  assert.deepEqual(warnings, []);
+  assert.deepEqual((await scan.collect()).toRows().map((row) => Object.values(row).slice(1, -1)), [
+    ["[1,null]", '{"x":0.1,"s":"\\""}', '{"1":true}', "1", 5n, "\\xFFa"],
+    [null, null, "{}", "9223372036854775808", null, "a"],
+  ]);
+  const named = warnings.map((message) => /^Column "(\w+)" of the bytes /.exec(message)[1]);
+  assert.deepEqual(named, ["tags", "point", "pairs", "huge", "wait", "raw"]);
+  assert.match(warnings[4], /durations.* milliseconds/);
+  await assert.rejects(scan.filter("tags > 1").count(), /JSON text/);
 });
 
 Deno.test("an Arrow stream that ends inside a message is refused", async () => {

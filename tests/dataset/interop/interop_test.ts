@@ -83,7 +83,7 @@ Deno.test("Parquet with any one byte damaged is read or refused, and never hangs
   const bytes = await out.bytes();
   let refused = 0;
   for (let at = 0; at < bytes.length; at++) {
-    await readParquet(bytes.with(at, 255)).catch((error) => {
+    await readParquet(bytes.with(at, 255), { onWarning() {} }).catch((error) => {
       assert.match(error.message, /^Cannot read /);
       refused++;
     });

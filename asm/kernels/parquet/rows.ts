@@ -1,0 +1,93 @@
+// Between a page's values, which leave out nulls, and a column's rows. A level is a u8, an index is
+// a u32, and bitmaps are as in column/bitmap.ts.
+
+/** Sets the bit of each level that is `wanted`, and counts them. The bits past `count` are 0. */
+export function markLevels(levels: usize, count: usize, wanted: i32, bitmap: usize): usize {
+  let found: usize = 0;
+  for (let i: usize = 0; i < count; i += 16) {
+    let bits = i8x16.bitmask(i8x16.eq(v128.load(levels + i), i8x16.splat(<i8> wanted)));
+    if (count - i < 16) bits &= (1 << <i32> (count - i)) - 1;
+    store<u16>(bitmap + (i >> 3), bits);
+    found += popcnt(bits);
+  }
+  return found;
+}
+
+/** Writes each bit as an integer of `size` 1 or 4 bytes. */
+export function expandBits(bitmap: usize, count: usize, size: usize, out: usize): void {
+  for (let i: usize = 0; i < count; i++) {
+    store<u32>(out + i * size, <u32> load<u8>(bitmap + (i >> 3)) >> <u32> (i & 7) & 1);
+  }
+}
+
+export function countUp(indexes: usize, count: usize, first: u32): void {
+  let four = i32x4.add(i32x4.splat(first), i32x4(0, 1, 2, 3));
+  for (let i: usize = 0; i < count; i += 4) {
+    v128.store(indexes + i * 4, four);
+    four = i32x4.add(four, i32x4.splat(4));
+  }
+}
+
+/** Whether every index is below `limit`. Clears the 64 bytes after them. */
+export function allBelow(indexes: usize, count: usize, limit: u32): bool {
+  memory.fill(indexes + count * 4, 0, 64);
+  let most = i32x4.splat(0);
+  for (let at = indexes, end = at + count * 4; at < end; at += 64) {
+    const low = i32x4.max_u(v128.load(at), v128.load(at, 16));
+    most = i32x4.max_u(most, i32x4.max_u(low, i32x4.max_u(v128.load(at, 32), v128.load(at, 48))));
+  }
+  return count == 0 || i32x4.all_true(i32x4.lt_u(most, i32x4.splat(limit)));
+}
+
+/** Moves `count` indexes to the rows whose bits are set, from the last; the other rows get 0. */
+export function spreadIndexes(indexes: usize, count: usize, bitmap: usize, rows: usize): void {
+  while (rows > count) {
+    rows--;
+    const bit = <u32> load<u8>(bitmap + (rows >> 3)) >> <u32> (rows & 7) & 1;
+    count -= bit;
+    store<u32>(indexes + rows * 4, load<u32>(indexes + count * 4) & -bit);
+  }
+}
+
+/** Keeps, in place, the values of `size` 4 or 8 bytes whose bits are set, and counts them. */
+export function dropNulls(values: usize, size: usize, bitmap: usize, rows: usize): usize {
+  let kept: usize = 0;
+  for (let i: usize = 0; i < rows; i++) {
+    if (size == 4) store<u32>(values + kept * 4, load<u32>(values + i * 4));
+    else store<u64>(values + kept * 8, load<u64>(values + i * 8));
+    kept += <usize> load<u8>(bitmap + (i >> 3)) >> (i & 7) & 1;
+  }
+  return kept;
+}
+
+function gatherAs<T>(entries: usize, indexes: usize, count: usize, out: usize): void {
+  for (const end = indexes + count * 4; indexes < end; indexes += 16, out += 4 * sizeof<T>()) {
+    store<T>(out, load<T>(entries + load<u32>(indexes) * sizeof<T>()));
+    store<T>(out, load<T>(entries + load<u32>(indexes, 4) * sizeof<T>()), sizeof<T>());
+    store<T>(out, load<T>(entries + load<u32>(indexes, 8) * sizeof<T>()), 2 * sizeof<T>());
+    store<T>(out, load<T>(entries + load<u32>(indexes, 12) * sizeof<T>()), 3 * sizeof<T>());
+  }
+}
+
+/** Looks up entries of `size` bytes. Works in fours, so the three indexes after the last must be valid. */
+export function gather(
+  entries: usize,
+  size: usize,
+  indexes: usize,
+  count: usize,
+  out: usize,
+): void {
+  if (size == 1) gatherAs<u8>(entries, indexes, count, out);
+  else if (size == 2) gatherAs<u16>(entries, indexes, count, out);
+  else if (size == 4) gatherAs<u32>(entries, indexes, count, out);
+  else gatherAs<u64>(entries, indexes, count, out);
+}
+
+/** Writes indexes as integers of `size` 1, 2 or 4 bytes, which they fit. */
+export function narrowIndexes(size: usize, indexes: usize, count: usize, out: usize): void {
+  if (size == 4) return memory.copy(out, indexes, count * 4);
+  for (const end = indexes + count * 4; indexes < end; indexes += 32, out += 8 * size) {
+    const halves = i16x8.narrow_i32x4_u(v128.load(indexes), v128.load(indexes, 16));
+    v128.store(out, size == 2 ? halves : i8x16.narrow_i16x8_u(halves, halves));
+  }
+}

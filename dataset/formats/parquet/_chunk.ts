@@ -1,0 +1,217 @@
+// Decodes a column chunk. Its dictionary and its plain values form one list of entries, which is
+// converted once; each row is then an index into that list.
+import { bitmapBytes } from "../../../column/bitmap.ts";
+import { allocateLike, bytesOf, type Column, type Dictionary } from "../../../column/column.ts";
+import { joinDictionaries } from "../../../column/dictionary.ts";
+import { nullColumn } from "../../../column/storage.ts";
+import type { Inflaters } from "../../../io/codecs.ts";
+import { convert } from "../columnar/_convert.ts";
+import { ensure, type Warn } from "../columnar/_errors.ts";
+import { copyIn, type PageArena, type Span, withArena } from "../columnar/_lz77.ts";
+import type { Reading, Stored } from "../columnar/_stored.ts";
+import { bitsFor, Encoding, WIDTHS } from "./_format.ts";
+import { type Chunk, inflatePage, type Page, pagesOf, verifyChecksum } from "./_pages.ts";
+import { type Layout, type PageValues, prefixed, readValues, unpack } from "./_values.ts";
+
+/** A column that is stored on its own: a flat one, or a leaf of a nested one. */
+export interface Leaf extends Layout, Reading {
+  readonly maxRepetition: number;
+  readonly maxDefinition: number;
+}
+
+export interface DecodeContext {
+  readonly inflaters: Inflaters;
+  readonly warn: Warn;
+}
+
+/** A leaf of a nested column. It has a row for each pair of levels. */
+export interface LeafData {
+  readonly column: Column;
+  readonly repetitions: Uint8Array;
+  readonly definitions: Uint8Array;
+}
+
+/** Rows that are looked up at a time, so that they are still in the cache when they are copied out. */
+const BLOCK_ROWS = 4096;
+
+function usesDictionary({ encoding }: Page): boolean {
+  return encoding === Encoding.RLE_DICTIONARY || encoding === Encoding.PLAIN_DICTIONARY;
+}
+
+class ChunkDecoder {
+  readonly #arena: PageArena;
+  readonly #leaf: Leaf;
+  readonly #rows: number;
+  /** The addresses of the repetition and the definition levels. */
+  readonly #levels: readonly [number, number];
+  readonly #indexes: number;
+  /** The entries of a type of fixed width, or else the pages of them. */
+  #fixed: Uint8Array = new Uint8Array(0);
+  readonly #texts: Dictionary[] = [];
+  #dictionarySize = 0;
+  #entries = 0;
+  #row = 0;
+  #present = 0;
+  #isIndexed = false;
+
+  constructor(arena: PageArena, leaf: Leaf, chunk: Chunk, inflaters: Inflaters) {
+    const pages = pagesOf(chunk);
+    this.#arena = arena;
+    this.#leaf = leaf;
+    this.#rows = chunk.count;
+    this.#levels = [arena.allocate(leaf.maxRepetition && chunk.count), arena.allocate(chunk.count)];
+    this.#indexes = arena.allocate(chunk.count * 4);
+    let plainLeft = pages.reduce((sum, page) => usesDictionary(page) ? sum : sum + page.count, 0);
+    const { top } = arena;
+    for (const page of pages) {
+      verifyChecksum(arena, page);
+      const body = inflatePage(arena, page, chunk.codec, inflaters);
+      if (page.isDictionary) {
+        this.#addEntries(body, page, this.#dictionarySize = page.count, plainLeft);
+      } else if (page.count > 0) this.#readData(body, page, plainLeft);
+      if (!usesDictionary(page)) plainLeft -= page.count;
+      arena.top = top;
+    }
+  }
+
+  #readData(body: Span, page: Page, plainLeft: number): void {
+    const arena = this.#arena;
+    const { maxDefinition } = this.#leaf;
+    const values = this.#readLevels(this.#readLevels(body, page, 0), page, 1);
+    const levels = this.#levels[1] + this.#row;
+    const count = maxDefinition === 0 ? page.count : arena.kernels
+      .markLevels(levels, page.count, maxDefinition, arena.allocate(bitmapBytes(page.count)));
+    const indexes = this.#indexes + this.#present * 4;
+    this.#row += page.count;
+    this.#present += count;
+    if (count === 0) return;
+    if (usesDictionary(page)) {
+      this.#isIndexed = true;
+      const packed = { start: values.start + 1, end: values.end };
+      unpack(arena, packed, arena.bytes[values.start]!, count, 4, indexes);
+      const isInside = arena.kernels.allBelow(indexes, count, this.#dictionarySize);
+      ensure(isInside, "a page refers to an entry that its dictionary lacks");
+    } else {
+      arena.kernels.countUp(indexes, count, this.#entries);
+      this.#addEntries(values, page, count, plainLeft);
+    }
+  }
+
+  /** Reads the repetition (0) or the definition levels (1), and returns the rest of the page. */
+  #readLevels(body: Span, page: Page, which: 0 | 1): Span {
+    const arena = this.#arena;
+    const bits = bitsFor(which === 0 ? this.#leaf.maxRepetition : this.#leaf.maxDefinition);
+    if (bits === 0) return body;
+    const out = this.#levels[which] + this.#row;
+    if (page.levelSizes) {
+      const start = which === 0 ? 0 : page.levelSizes[0];
+      const packed = copyIn(arena, page.body.subarray(start, start + page.levelSizes[which]));
+      unpack(arena, packed, bits, page.count, 1, out);
+      return body;
+    }
+    if (page.levelEncodings![which] === Encoding.BIT_PACKED) {
+      return unpackFromTop(arena, body, bits, page.count, out);
+    }
+    const packed = prefixed(arena, body);
+    unpack(arena, packed, bits, page.count, 1, out);
+    return { start: packed.end, end: body.end };
+  }
+
+  /** `most` is how many entries this page and the later ones may add. */
+  #addEntries(body: Span, { encoding }: Page, count: number, most: number): void {
+    if (count === 0) return;
+    const { bytes, offsets }: PageValues = readValues(
+      this.#arena,
+      body,
+      encoding,
+      count,
+      this.#leaf,
+    );
+    if (offsets) this.#texts.push({ bytes: bytes.slice(), offsets, distinct: false });
+    else {
+      const width = WIDTHS[this.#leaf.physical]!;
+      if (this.#entries === 0) this.#fixed = new Uint8Array(most * width);
+      this.#fixed.set(bytes, this.#entries * width);
+    }
+    this.#entries += count;
+  }
+
+  #stored(): Stored {
+    const count = this.#entries;
+    if (this.#texts.length > 0) return { count, ...joinDictionaries(this.#texts) };
+    return { count, bytes: this.#fixed.subarray(0, count * WIDTHS[this.#leaf.physical]!) };
+  }
+
+  levels(which: 0 | 1): Uint8Array {
+    const max = which === 0 ? this.#leaf.maxRepetition : this.#leaf.maxDefinition;
+    if (max === 0) return new Uint8Array(this.#rows);
+    return this.#arena.view(Uint8Array, this.#levels[which], this.#rows).slice();
+  }
+
+  column(warn: Warn): Column {
+    const [arena, rows, indexes] = [this.#arena, this.#rows, this.#indexes];
+    const { kernels } = arena;
+    if (this.#present === 0) return nullColumn(this.#leaf.type, rows);
+    const entries = convert(this.#stored(), this.#leaf, warn);
+    if (!this.#isIndexed && this.#entries === rows && this.#dictionarySize === 0) return entries;
+    let validity: Uint8Array | undefined;
+    if (this.#present < rows) {
+      const bits = arena.allocate(bitmapBytes(rows));
+      kernels.markLevels(this.#levels[1], rows, this.#leaf.maxDefinition, bits);
+      kernels.spreadIndexes(indexes, this.#present, bits, rows);
+      validity = arena.view(Uint8Array, bits, bitmapBytes(rows)).slice();
+    }
+    if (entries.validity) validity = this.#withoutUnheld(entries.validity, validity);
+    const values = allocateLike(entries.values, rows);
+    const [out, size] = [bytesOf(values), values.BYTES_PER_ELEMENT];
+    // Texts have a code for each entry, in order, so their indexes are their codes.
+    const table = entries.dictionary ? 0 : arena.write(entries.values);
+    const block = arena.allocate(BLOCK_ROWS * size);
+    arena.bytes.fill(0, indexes + rows * 4, indexes + rows * 4 + 16);
+    for (let row = 0; row < rows; row += BLOCK_ROWS) {
+      const count = Math.min(BLOCK_ROWS, rows - row);
+      if (table) kernels.gather(table, size, indexes + row * 4, count, block);
+      else kernels.narrowIndexes(size, indexes + row * 4, count, block);
+      out.set(arena.view(Uint8Array, block, count * size), row * size);
+    }
+    return { ...entries, values, validity };
+  }
+
+  /** The validity of the rows, less those whose entries could not be converted. */
+  #withoutUnheld(held: Uint8Array, validity: Uint8Array | undefined): Uint8Array {
+    const out = new Uint8Array(bitmapBytes(this.#rows));
+    this.#arena.view(Uint32Array, this.#indexes, this.#rows).forEach((entry, row) => {
+      out[row >>> 3]! |= (held[entry >>> 3]! >> (entry & 7) & 1) << (row & 7);
+    });
+    return validity ? out.map((byte, i) => byte & validity[i]!) : out;
+  }
+}
+
+/** The first writers packed levels from the highest bit of each byte. */
+function unpackFromTop(
+  { bytes }: PageArena,
+  body: Span,
+  bits: number,
+  count: number,
+  out: number,
+): Span {
+  const start = body.start + Math.ceil(count * bits / 8);
+  ensure(start <= body.end, "a page has fewer levels than its header says");
+  for (let i = 0, bit = 0; i < count; i++, bit += bits) {
+    const at = body.start + Math.floor(bit / 8);
+    bytes[out + i] = (bytes[at]! << 8 | bytes[at + 1]!) >> 16 - bits - bit % 8 & (1 << bits) - 1;
+  }
+  return { start, end: body.end };
+}
+
+export function decodeFlat(leaf: Leaf, chunk: Chunk, { inflaters, warn }: DecodeContext): Column {
+  return withArena((arena) => new ChunkDecoder(arena, leaf, chunk, inflaters).column(warn));
+}
+
+export function decodeLeaf(leaf: Leaf, chunk: Chunk, { inflaters, warn }: DecodeContext): LeafData {
+  return withArena((arena) => {
+    const decoder = new ChunkDecoder(arena, leaf, chunk, inflaters);
+    const [repetitions, definitions] = [decoder.levels(0), decoder.levels(1)];
+    return { column: decoder.column(warn), repetitions, definitions };
+  });
+}

@@ -1,0 +1,49 @@
+// Codecs for blocks that are held whole, from node:zlib. Asking the process for it needs no import,
+// so a worker's bundle can use it, and a runtime that lacks it only finds fewer codecs here.
+import type * as Zlib from "node:zlib";
+
+/** Inflates a block to at most `size` bytes. */
+export type Inflate = (input: Uint8Array, size: number) => Uint8Array;
+
+export type Inflaters = Partial<Record<"GZIP" | "BROTLI" | "ZSTD", Inflate>>;
+
+/** Output is allocated this much at a time, so a damaged size costs little. */
+const MAX_CHUNK_BYTES = 2 ** 23;
+const MIN_CHUNK_BYTES = 64;
+
+function zlib(): Partial<typeof Zlib> {
+  const host = globalThis as { process?: { getBuiltinModule?(name: string): unknown } };
+  return host.process?.getBuiltinModule?.("node:zlib") ?? {};
+}
+
+function inflaterOf(
+  name: `${"gunzip" | "brotliDecompress" | "zstdDecompress"}Sync`,
+): Inflate | undefined {
+  const inflate = zlib()[name];
+  return inflate && ((input, size) =>
+    inflate(input, {
+      // With a byte to spare, one chunk holds it all and nothing is copied again.
+      chunkSize: Math.max(MIN_CHUNK_BYTES, Math.min(size + 1, MAX_CHUNK_BYTES)),
+      maxOutputLength: size,
+    }));
+}
+
+/** The runtime's own. It is not touched until one of them is asked for. */
+export const nativeInflaters: Inflaters = {
+  get GZIP() {
+    return inflaterOf("gunzipSync");
+  },
+  get BROTLI() {
+    return inflaterOf("brotliDecompressSync");
+  },
+  get ZSTD() {
+    return inflaterOf("zstdDecompressSync");
+  },
+};
+
+/** Undefined where the runtime cannot compress with Zstandard. */
+export function zstdCompressor(): ((input: Uint8Array) => Uint8Array) | undefined {
+  const compress = zlib().zstdCompressSync;
+  return compress &&
+    ((input) => compress(input, { chunkSize: Math.min(input.length + 1024, MAX_CHUNK_BYTES) }));
+}
