@@ -32,9 +32,13 @@ function setListening(wanted: boolean): void {
   isListening = wanted;
 }
 
-// Taken now, so that a test's fake timers do not keep a scope from closing.
-const setRealTimeout = globalThis.setTimeout;
-const sleep = (ms: number) => new Promise((wake) => setRealTimeout(wake, ms));
+declare const process: { getBuiltinModule(id: "node:timers"): { setTimeout: typeof setTimeout } };
+
+/** The global timer may be a test's fake, and saving it on import would slow every start. */
+function sleep(ms: number): Promise<unknown> {
+  const { setTimeout } = process.getBuiltinModule("node:timers");
+  return new Promise((wake) => setTimeout(wake, ms));
+}
 
 /** A signal that came during synchronous code reaches its listener only as the event loop turns. */
 async function receiveSignals(): Promise<void> {

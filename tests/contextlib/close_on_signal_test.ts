@@ -84,6 +84,13 @@ signalTest("waits for an enter that a signal interrupts, and leaves it first", a
   assert.deepEqual([code, out], [143, "SignalError\nouter\n"]);
 });
 
+signalTest("closes while the timers are faked", async () => {
+  const { code, out } = await runScript(`
+    globalThis.setTimeout = () => 0;
+    await c.withAsyncContext(guard(() => console.log("closed")), () => {});`);
+  assert.deepEqual([code, out], [0, "closed\n"]);
+});
+
 signalTest("stops listening after an enter that fails", async () => {
   const { signal } = await runScript(`
     const broken = c.closeOnSignal({ enter: () => Promise.reject(new Error()), exit() {} });
