@@ -53,7 +53,7 @@ export class Store {
   misses = 0;
   #size = 0;
   readonly #values: unknown[] = [undefined];
-  readonly #entries = new Map<number, Entry>();
+  readonly #entries: (Entry | undefined)[] = [undefined];
   readonly #root = new Branch();
   readonly #singles = this.#root.slots;
   readonly #owners: (Branch | undefined)[] = [undefined];
@@ -131,7 +131,7 @@ export class Store {
 
   /** Runs `call` in the background to replace the result in `slot`, if that is due. */
   refreshIfStale(slot: number, call: () => unknown): void {
-    const stale = this.#entries.get(slot)!;
+    const stale = this.#entries[slot]!;
     if (stale.staleAt > performance.now()) return;
     stale.staleAt = this.#pendingUntil();
     let isAsync = false;
@@ -140,7 +140,7 @@ export class Store {
       isAsync = isThenable(result);
       resolve(result);
     }).then((result) => {
-      const isCurrent = this.#entries.get(slot) === stale;
+      const isCurrent = this.#entries[slot] === stale;
       if (isCurrent) {
         this.#keep(slot, stale.key, result, isAsync ? Promise.resolve(result) : result, isAsync);
       }
@@ -180,8 +180,8 @@ export class Store {
   }
 
   clear(): void {
-    for (const entry of this.#entries.values()) this.#evict(entry, "deleted");
-    this.#entries.clear();
+    for (const entry of this.#entries) if (entry) this.#evict(entry, "deleted");
+    this.#entries.length = 1;
     this.#root.slots.clear();
     this.#root.branches = undefined;
     this.#values.length = this.#owners.length = this.#lastParts.length = 1;
@@ -199,8 +199,8 @@ export class Store {
 
   /** Without a reason, `onEvict` is not told. */
   #remove(slot: number, reason?: Reason): void {
-    const entry = this.#entries.size > 0 && this.#entries.get(slot);
-    if (entry) this.#entries.delete(slot);
+    const entry = this.#entries[slot];
+    this.#entries[slot] = undefined;
     if (entry && reason) this.#evict(entry, reason);
     let branch = this.#owners[slot]!;
     branch.slots.delete(this.#lastParts[slot]);
@@ -238,16 +238,14 @@ export class Store {
     if (this.#expiries) this.#expiries[slot] = staleAt + staleWhileRevalidate;
     this.#values[slot] = value;
     const records = isReplayable(result);
-    if (!records && !onEvict && staleWhileRevalidate === 0) {
-      if (isAsync) this.#entries.delete(slot);
-      return;
-    }
+    this.#entries[slot] = undefined;
+    if (!records && !onEvict && staleWhileRevalidate === 0) return;
     const entry: Entry = { key, settled: { result }, staleAt };
-    this.#entries.set(slot, entry);
+    this.#entries[slot] = entry;
     if (!records) return;
     this.#hasRecordings = true;
     this.#values[slot] = new Recording(result, isAsync, () => {
-      if (this.#entries.get(slot) === entry) this.#remove(slot, "deleted");
+      if (this.#entries[slot] === entry) this.#remove(slot, "deleted");
       this.#notify();
     });
   }
@@ -255,11 +253,11 @@ export class Store {
   /** Callers share a derived promise, so a rejection that they all ignore is still reported. */
   #keepPromise(slot: number, key: readonly unknown[], promise: PromiseLike<unknown>): void {
     const entry: Entry = { key, staleAt: Infinity };
-    this.#entries.set(slot, entry);
+    this.#entries[slot] = entry;
     if (this.#expiries) this.#expiries[slot] = this.#pendingUntil();
     const shared: Promise<unknown> = this.#values[slot] = Promise.resolve(promise).then(
       (result) => {
-        if (this.#entries.get(slot) === entry) {
+        if (this.#entries[slot] === entry) {
           this.#keep(slot, key, result, shared, true);
           const kept = this.#values[slot];
           return kept instanceof Recording ? kept.share() : result;
@@ -273,7 +271,7 @@ export class Store {
         return isReplayable(result) ? new Recording(result, true, () => {}).share() : result;
       },
       (error) => {
-        if (this.#entries.get(slot) === entry) this.#remove(slot);
+        if (this.#entries[slot] === entry) this.#remove(slot);
         throw error;
       },
     );

@@ -86,7 +86,7 @@ Deno.test("an abort is not retried, from init, the Request or the options", asyn
 Deno.test("an abort ends the wait between attempts", async () => {
   await using server = serve(() => status(503));
   const controller = new AbortController();
-  const onRetry = () => void setTimeout(() => controller.abort("stop"), 5);
+  const onRetry = () => void setTimeout(() => controller.abort("stop"));
   const patient = retryingFetch({ backoff: constant(3_600_000), onRetry });
   assert.equal(await rejection(patient(server.url, { signal: controller.signal })), "stop");
 });

@@ -86,7 +86,7 @@ Deno.test("the deadline aborts the attempt that is running", async () => {
 
 Deno.test("endless retries with no wait do not starve the event loop", async () => {
   const controller = new AbortController();
-  setTimeout(() => controller.abort("stop"), 10);
+  setTimeout(() => controller.abort("stop"));
   const work = retry(fail, { ...quick, maxAttempts: Infinity, signal: controller.signal });
   assert.equal(await rejection(work), "stop");
 });
