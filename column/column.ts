@@ -86,6 +86,8 @@ export interface Field {
   readonly isWhole?: boolean | undefined;
   /** Its type in the Parquet or Arrow file that it came from, while its values are unchanged. */
   readonly fileType?: FileType | undefined;
+  /** No value has shown a type so far, so among many files it takes that of the others. */
+  readonly isUntyped?: boolean | undefined;
   /** Every cell is null and nothing showed a type, so in an expression it is a bare null. */
   readonly isEmpty?: boolean | undefined;
 }

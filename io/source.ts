@@ -192,3 +192,54 @@ export async function openSource(source: Source, options: OpenOptions = {}): Pro
     throw error;
   }
 }
+
+/** The path of a source that is on this machine. */
+export function pathOf(source: Source): string | undefined {
+  if (typeof Deno === "undefined") return undefined;
+  const text = source instanceof URL ? source.href : source;
+  if (typeof text !== "string" || /^https?:\/\/|[\r\n]/i.test(text)) return undefined;
+  if (!/^file:\/\//i.test(text)) return source instanceof URL ? undefined : text;
+  const { host, pathname } = new URL(text);
+  const path = decodeURIComponent(pathname.replace(/%(?![\da-f]{2})/gi, "%25"));
+  return host ? `//${host}${path}` : path.replace(/^\/(?=[a-z]:)/i, "");
+}
+
+/** What is at a source's path. If that cannot be told, opening it will say why. */
+export function kindOfPath(source: Source): "file" | "folder" | "pipe" | "nothing" | undefined {
+  const path = pathOf(source);
+  if (!path) return undefined;
+  try {
+    const { isFile, isDirectory } = Deno.statSync(path);
+    return isFile ? "file" : isDirectory ? "folder" : "pipe";
+  } catch (error) {
+    return (error as Error).name === "NotCapable" ? undefined : "nothing";
+  }
+}
+
+/** Whether it can be opened a second time. */
+export function isRepeatable(source: Source): boolean {
+  return !(source instanceof ReadableStream || source instanceof Response) &&
+    kindOfPath(source) !== "pipe";
+}
+
+/** What messages call a source, without opening it. */
+export async function nameOf(source: Source): Promise<string> {
+  if (typeof source !== "string" && !(source instanceof URL)) {
+    return (source as File | undefined)?.name || "the source";
+  }
+  const path = pathOf(source);
+  if (path !== undefined || !/^https?:\/\//i.test(`${source}`)) return path ?? `${source}`;
+  const { parseAddress, publicName } = await import("./http.ts");
+  return publicName(parseAddress(source));
+}
+
+/** All the bytes, inflated, under the source's name. */
+export async function readWhole(source: Source, options: OpenOptions): Promise<File> {
+  await using reader = await openSource(source, options);
+  const parts: Blob[] = [];
+  const buffer = new Uint8Array(2 ** 20);
+  for (let count; (count = await reader.read(buffer)) > 0;) {
+    parts.push(new Blob([buffer.subarray(0, count)]));
+  }
+  return new File(parts, reader.name);
+}

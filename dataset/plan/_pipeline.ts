@@ -3,6 +3,7 @@ import type { TaskContext } from "../../parallel/tasks.ts";
 import { LazyColumn } from "../_selection.ts";
 import type { Batch } from "../_table.ts";
 import type { Decode, Decoded } from "../formats/_format.ts";
+import { applyAlign } from "../formats/files/_align.ts";
 import { aggregate } from "../operators/_aggregate.ts";
 import { applyDerive } from "../operators/_derive.ts";
 import { applyFilter } from "../operators/_filter.ts";
@@ -12,7 +13,12 @@ import { count, encode, rows } from "../operators/_rows.ts";
 import { applySelect } from "../operators/_select.ts";
 
 // A spec's `kind` is its key here, which is how a worker finds the code for it.
-const TRANSFORMS = { filter: applyFilter, derive: applyDerive, select: applySelect };
+const TRANSFORMS = {
+  filter: applyFilter,
+  derive: applyDerive,
+  select: applySelect,
+  align: applyAlign,
+};
 const OPERATORS = { rows, count, encode, head, aggregate };
 
 type Operators = typeof OPERATORS;

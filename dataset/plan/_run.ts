@@ -97,7 +97,7 @@ export class OpenScan implements AsyncDisposable {
   async #plan(node: PlanNode, options: JobOptions): Promise<Stage> {
     const verbs: Verb[] = [];
     for (; node.kind !== "source"; node = node.input) verbs.push(node);
-    const reader = await node.open(options);
+    const reader = await node.open({ ...options, verbs: verbs.toReversed() });
     this.#readers.push(reader);
     // Progress is that of the first source.
     const open = (tree: PlanNode) => this.#plan(tree, { ...options, onProgress: undefined });

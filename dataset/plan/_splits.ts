@@ -20,19 +20,27 @@ export async function* runSplits<Split, Note, Sink extends OperatorSpec>(
   type Result = Outcome<Note, PartialOf<Sink>>;
   type Module = Record<string, (split: unknown, pipeline: Pipeline) => Result>;
   const { worker, decode, portable } = splits;
-  const runHere = async (split: Split) => runDecoded(await decode(split), pipeline);
-  let located: ReturnType<NonNullable<typeof worker>> | undefined;
-  const runInPool = async (split: Split, pool: Pool, context: { signal?: AbortSignal }) => {
-    const { url, name } = await (located ??= worker!());
-    const posted = portable ? await portable(split) : split;
-    return await pool.run(tasks<Module>(url)[name]!, [posted, pipeline], {
-      signal: context.signal,
+  const pipelineOf = (split: Split) => (splits.pipelineOf?.(split) ?? pipeline) as Pipeline<Sink>;
+  const explained = <T>(split: Split, work: () => Promise<T>) =>
+    work().catch((error) => Promise.reject(splits.explain?.(error, split) ?? error));
+  const runHere = (split: Split) =>
+    explained(split, async () => runDecoded(await decode(split), pipelineOf(split)));
+  const runInPool = (split: Split, pool: Pool, { signal }: { signal?: AbortSignal }) =>
+    explained(split, async () => {
+      const task = await worker!(split);
+      if (!task) return await runHere(split);
+      const posted = portable ? await portable(split) : split;
+      const run = tasks<Module>(task.url)[task.name]!;
+      return await pool.run(run, [posted, pipelineOf(split)], { signal });
     });
-  };
   const job = { ...splits, runHere, runInPool: worker && runInPool };
-  for await (const { part: split, result } of runParts<Split, Result>(job, options)) {
-    const again = splits.review?.(split, result);
-    yield { split, ...again ? await runHere(again) : result };
+  for await (let { part: split, result } of runParts<Split, Result>(job, options)) {
+    await explained(split, async () => {
+      for (let again; (again = splits.review?.(split, result)) !== undefined;) {
+        result = await runHere(split = again);
+      }
+    });
+    yield { split, ...result };
   }
   splits.finish?.();
 }

@@ -16,11 +16,11 @@
  * @module
  */
 import type { Destination } from "../../../io/destination.ts";
-import type { Source } from "../../../io/source.ts";
 import type { JobOptions } from "../../../parallel/job.ts";
 import { scanOf } from "../../_internal.ts";
 import type { Dataset } from "../../dataset.ts";
-import { checkColumnarOptions, type ColumnarOptions } from "../columnar/_options.ts";
+import { checkColumnarOptions, columnarFiles, type ColumnarOptions } from "../columnar/_options.ts";
+import type { Sources } from "../files/mod.ts";
 import type { Scan } from "../../scan.ts";
 import type { UnknownRow } from "../../types.ts";
 import type { WriteResult } from "../write/mod.ts";
@@ -43,16 +43,18 @@ export type { ColumnarOptions };
  * await Deno.remove(path);
  * ```
  *
- * @param source A path, URL, `Uint8Array`, `Blob`, `Response` or `ReadableStream`.
+ * @param source A path, URL, `Uint8Array`, `Blob`, `Response` or `ReadableStream`; or a folder,
+ * pattern or list of files.
  * @param options Where warnings go, and how a URL is fetched.
  * @returns A scan, which opens the source each time it is run and reports progress in rows.
  */
 export function scanArrow<Row extends object = UnknownRow>(
-  source: Source,
+  source: Sources,
   options: ColumnarOptions = {},
 ): Scan<Row> {
   const checked = checkColumnarOptions("read Arrow", options);
-  return scanOf(async (job) => (await import("./_read.ts")).openArrow(source, checked, job));
+  const load = async () => (await import("./_read.ts")).openArrow;
+  return scanOf(columnarFiles(source, checked, /\.(arrows?|feather|ipc)(\.gz)?$/i, load));
 }
 
 /**
@@ -71,13 +73,14 @@ export function scanArrow<Row extends object = UnknownRow>(
  * await writing;
  * ```
  *
- * @param source A path, URL, `Uint8Array`, `Blob`, `Response` or `ReadableStream`.
+ * @param source A path, URL, `Uint8Array`, `Blob`, `Response` or `ReadableStream`; or a folder,
+ * pattern or list of files.
  * @param options Those of {@linkcode scanArrow}, a signal and a progress callback. Decoding
  * stays on the calling thread.
  * @returns A dataset that shares no memory with the source.
  */
 export async function readArrow<Row extends object = UnknownRow>(
-  source: Source,
+  source: Sources,
   options: ColumnarOptions & JobOptions = {},
 ): Promise<Dataset<Row>> {
   const checked = checkColumnarOptions("read Arrow", options, ["pool", "signal", "onProgress"]);

@@ -1,4 +1,7 @@
 import { checkOptions, FUNCTION } from "../../../internal/check.ts";
+import type { Source } from "../../../io/source.ts";
+import type { SourceOptions, TableReader, TableSource } from "../_format.ts";
+import { anyFiles, FILES_RULES, type FilesOptions, type Sources } from "../files/mod.ts";
 
 /**
  * The options for reading Parquet and Arrow.
@@ -11,7 +14,7 @@ import { checkOptions, FUNCTION } from "../../../internal/check.ts";
  * const options: ColumnarOptions = { fetch: retryingFetch(), onWarning: console.error };
  * ```
  */
-export interface ColumnarOptions {
+export interface ColumnarOptions extends FilesOptions {
   /**
    * Told once of each column in use that is not read exactly as the file has it.
    *
@@ -28,6 +31,24 @@ export function checkColumnarOptions(
   others: readonly string[] = [],
 ): ColumnarOptions {
   const unchecked = Object.fromEntries(others.map((name) => [name, null]));
-  checkOptions(action, options, { onWarning: FUNCTION, fetch: FUNCTION, ...unchecked });
-  return { onWarning: options.onWarning, fetch: options.fetch };
+  const rules = { onWarning: FUNCTION, fetch: FUNCTION, ...FILES_RULES, ...unchecked };
+  checkOptions(action, options, rules);
+  return { onWarning: options.onWarning, fetch: options.fetch, fileColumn: options.fileColumn };
+}
+
+type Open = (source: Source, options: ColumnarOptions, job: SourceOptions) => Promise<TableReader>;
+
+/** The source of a scan over one file or many, whose names end as `ending` says. */
+export function columnarFiles(
+  sources: Sources,
+  options: ColumnarOptions,
+  ending: RegExp,
+  load: () => Promise<Open>,
+): TableSource {
+  const { onWarning = (message) => console.warn("%s", message) } = options;
+  return anyFiles(sources, options, {
+    ending,
+    open: async (source, job) => (await load())(source, options, job),
+    warn: (message) => onWarning(message),
+  });
 }

@@ -1,49 +1,22 @@
 // The kernels read UTF-8. Windows-1252 shares its line ends and quotes, so it is converted chunk by
 // chunk, and can be recognised anywhere in a file; any other encoding is converted as it is read.
+import { byteOrderMark, SIGNATURE_BYTES, transcode, unmarkedUtf16 } from "../../../io/encoding.ts";
 import { sniffBinary, wrongType } from "../../../io/file_type.ts";
 import type { ByteReader } from "../../../io/source.ts";
 import { show } from "../../../internal/check.ts";
 import { type Advice, advice, setOption } from "../../../internal/fix.ts";
 import type { Chunk } from "./_grid.ts";
 import { countLines, type CsvMachine, TEXT } from "./_machine.ts";
-import { guessOf, lineError } from "./_messages.ts";
-import { BINARY, byteOrderMark, SIGNATURE_BYTES, unmarkedUtf16 } from "./_signatures.ts";
+import { BINARY, guessOf, lineError } from "./_messages.ts";
 import { WesternCheck, westernSample, westernToUtf8 } from "./_western.ts";
 import type { CsvOptions } from "./types.ts";
 
-const BLOCK_BYTES = 65_536;
 const WESTERN = "windows-1252";
 const OTHER_ENCODINGS = advice(
   setOption("encoding"),
   " to the one that it has, such as windows-1250, windows-1251, windows-1254, gbk, shift_jis " +
     "or euc-kr",
 );
-/** Put where the source had bytes that its encoding forbids, for `toUtf8` to find the line. */
-const INVALID = Uint8Array.of(0xff);
-
-async function* transcode(
-  reader: ByteReader,
-  start: Uint8Array,
-  encoding: string,
-): AsyncGenerator<Uint8Array, void> {
-  const decoder = new TextDecoder(encoding, { fatal: true, ignoreBOM: true });
-  const encoder = new TextEncoder();
-  const buffer = new Uint8Array(BLOCK_BYTES);
-  for (let block = start, isLast = false; !isLast;) {
-    isLast = block.length === 0;
-    let text: string;
-    try {
-      text = decoder.decode(block, { stream: !isLast });
-    } catch {
-      // A fresh decoder may stumble over the first character, which began in the block before.
-      text = new TextDecoder(encoding).decode(block);
-      yield encoder.encode(text.slice(0, Math.max(text.indexOf("\ufffd", 1), 0)));
-      return yield INVALID;
-    }
-    yield encoder.encode(text);
-    block = buffer.subarray(0, await reader.read(buffer));
-  }
-}
 
 /** A source's text, without its byte order mark. */
 export class Decoding {

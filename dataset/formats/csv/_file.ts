@@ -1,9 +1,9 @@
 import { ENCLOSED, NEEDS_COMMA, NEEDS_POINT, QUOTED } from "../../../asm/csv_codes.ts";
 import { type ByteReader, openSource, type Source } from "../../../io/source.ts";
 import type { DataType } from "../../../column/column.ts";
-import type { JobOptions } from "../../../parallel/job.ts";
+import { matchFields } from "../../../expr/names.ts";
 import { findFields } from "../../_arguments.ts";
-import type { Splits } from "../_format.ts";
+import type { SourceOptions, Splits } from "../_format.ts";
 import { CHUNK_BYTES } from "./_buffers.ts";
 import { ChunkReader, type Cutting, type LentChunk } from "./_chunks.ts";
 import { Decoding } from "./_decoding.ts";
@@ -33,12 +33,17 @@ export interface CsvSplit {
 const BYTES_PER_COLUMN = 256;
 /** A smaller file is read before a worker has started. */
 const POOLED_BYTES = 4 * CHUNK_BYTES;
+/** A smaller one of many files is read before a worker has answered. */
+const POOLED_MEMBER_BYTES = 32_768;
 
-function givenTypes(names: readonly string[], types: CsvOptions["types"] = {}): DataType[] {
+/** Among many files, one may lack a column that is given a type. */
+function givenTypes(names: readonly string[], types: CsvOptions["types"], isMember: boolean) {
   const fields = names.map((name) => ({ name, type: "string" as const }));
-  const indexes = findFields(fields, Object.keys(types));
+  const given = Object.entries(types ?? {})
+    .filter(([name]) => !isMember || matchFields(fields, name).length > 0);
+  const indexes = findFields(fields, given.map(([name]) => name));
   const byIndex: DataType[] = [];
-  Object.values(types).forEach((type, i) => byIndex[indexes[i]!] = type);
+  given.forEach(([, type], i) => byIndex[indexes[i]!] = type);
   return byIndex;
 }
 
@@ -55,6 +60,8 @@ export class CsvFile implements AsyncDisposable {
   readonly #cutting: Cutting;
   readonly #settings: Settings;
   readonly #isPooled: boolean;
+  /** It is one of many files. */
+  readonly #isMember: boolean;
   #first: LentChunk | undefined;
 
   private constructor(
@@ -63,6 +70,7 @@ export class CsvFile implements AsyncDisposable {
     layout: Layout,
     settings: Settings,
     isPooled: boolean,
+    isMember: boolean,
   ) {
     const { delimiter, quote, width } = this.dialect = layout.dialect;
     const { skipFooter = 0, chunkBytes = Math.max(CHUNK_BYTES, width * BYTES_PER_COLUMN) } =
@@ -73,22 +81,28 @@ export class CsvFile implements AsyncDisposable {
     this.#cutting = { delimiter, quote, chunkBytes, skipFooter };
     this.#settings = settings;
     this.#isPooled = isPooled;
+    this.#isMember = isMember;
   }
 
-  static async open(source: Source, settings: Settings, job: JobOptions): Promise<CsvFile> {
+  static async open(source: Source, settings: Settings, job: SourceOptions): Promise<CsvFile> {
     const onWarning = (message: string) =>
       settings.onGuess?.({ option: "skipFooter", value: 0, warning: true, message, fixes: [] });
     const reader = await openSource(source, { signal: job.signal, onWarning });
     try {
-      const isSmall = !reader.gzipped && (reader.size ?? Infinity) < POOLED_BYTES;
+      const least = job.memberName ? POOLED_MEMBER_BYTES : POOLED_BYTES;
+      const isSmall = !reader.gzipped && (reader.size ?? Infinity) < least;
       const isPooled = !!job.pool?.size && !isSmall;
       const chunks = new ChunkReader(reader.name, await Decoding.open(reader, settings), isPooled);
       const layout = await readLayout(reader.name, chunks, settings);
-      return new CsvFile(reader, chunks, layout, settings, isPooled);
+      return new CsvFile(reader, chunks, layout, settings, isPooled, job.memberName !== undefined);
     } catch (error) {
       await reader[Symbol.asyncDispose]();
       throw error;
     }
+  }
+
+  get names(): readonly string[] {
+    return this.#layout.names;
   }
 
   /** Whether the first chunk is the only one. */
@@ -101,7 +115,7 @@ export class CsvFile implements AsyncDisposable {
     const { names, quoting } = this.#layout;
     const { decimal, dateOrder, nullValues } = this.#settings;
     const delimiter = String.fromCharCode(this.dialect.delimiter);
-    const types = givenTypes(names, this.#settings.types);
+    const types = givenTypes(names, this.#settings.types, this.#isMember);
     const hints = { decimal, dateOrder, nullValues, delimiter, usualDecimal: undefined };
     const columns = names.map((name, index) => {
       const textMarks = quoting.isHabit ? 0 : quoting.marked[index] ? ENCLOSED : QUOTED;
@@ -133,19 +147,22 @@ export class CsvFile implements AsyncDisposable {
   ): Splits<CsvSplit, ParsedChunk> {
     const { reader, dialect } = this;
     const checks = new RowChecks(reader.name, dialect, this.#settings);
+    let reviewed = -1;
     return {
       parts: this.#cut(workFor),
       total: reader.size,
       sizeOf: (split) => split.size,
       decode: decodeChunk,
       // Nothing is gained by sending away the only chunk.
-      worker: this.#isPooled && !this.isShort ? locateWorker : undefined,
+      worker: this.#isPooled && (this.#isMember || !this.isShort) ? locateWorker : undefined,
       portable: ({ chunk: { bytes, line, isLast }, work }) => ({
         chunk: { bytes, line, isLast },
         work,
       }),
       release: (split) => split.chunk.release(),
       review(split, { note: parsed }) {
+        if (split.index === reviewed) return;
+        reviewed = split.index;
         if (parsed.fault) throw rowError(reader.name, parsed.fault, dialect);
         checks.add(split.chunk, parsed);
         return review?.(split, parsed);

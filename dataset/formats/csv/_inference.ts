@@ -1,5 +1,5 @@
 import * as Trait from "../../../asm/csv_codes.ts";
-import type { Field } from "../../../column/column.ts";
+import type { DataType, Field } from "../../../column/column.ts";
 import { show } from "../../../internal/check.ts";
 import { type Advice, advice, type Fix, setOption } from "../../../internal/fix.ts";
 import { columnGuesses } from "./_column_guesses.ts";
@@ -58,7 +58,8 @@ export class Inference {
     if (family) {
       return { name, type, note, hasDates: family === "time", hasNumbers: this.#hasAmounts() };
     }
-    return { name, type, note, isEmpty: isComplete && !(traits & (Trait.BARE | Trait.ENCLOSED)) };
+    const isEmpty = isComplete && !(traits & (Trait.BARE | Trait.ENCLOSED));
+    return { name, type, note, isEmpty, isUntyped: true };
   }
 
   /** Whether text holds amounts, whose order as text is wrong, and not codes such as "A/5 21171". */
@@ -89,6 +90,16 @@ export class Inference {
 
   assume(usualDecimal: ColumnHints["usualDecimal"]): void {
     this.#hints = { ...this.#hints, usualDecimal };
+    this.inferred = inferType(this.stats, this.#hints);
+  }
+
+  /** Reads the column as a type that holds its values, because another file needs that. */
+  widenTo(type: DataType): void {
+    if (type === this.inferred.type && (type !== "string" || this.stats.traits & Trait.MISFIT)) {
+      return;
+    }
+    if (type === "string") this.stats = NO_STATS;
+    this.#hints = { ...this.#hints, type };
     this.inferred = inferType(this.stats, this.#hints);
   }
 

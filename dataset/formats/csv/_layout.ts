@@ -6,12 +6,11 @@ import { type ChunkReader, MAX_RECORD_BYTES } from "./_chunks.ts";
 import type { Clues, Dialect } from "./_grid.ts";
 import { classifyFirstRow, type FirstRow, isValue } from "./_header.ts";
 import { layoutGuesses } from "./_layout_guesses.ts";
-import { lineError } from "./_messages.ts";
+import { BINARY, lineError } from "./_messages.ts";
 import { type Quoting, quotingOf } from "./_quoting.ts";
 import { extentOf, MAX_COLUMNS, SAMPLE_BYTES, type SampleRow } from "./_records.ts";
 import { standardQuote } from "./_rewrite.ts";
 import { findShape, matches, type Shape, shapeWith } from "./_shape.ts";
-import { BINARY } from "./_signatures.ts";
 import { quoteAdvice } from "./_syntax.ts";
 import type { CsvOptions } from "./types.ts";
 

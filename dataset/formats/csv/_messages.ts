@@ -8,6 +8,9 @@ import type { CsvGuess } from "./types.ts";
 
 type Parts = readonly (string | Fix | Advice)[];
 
+export const BINARY =
+  "it has a zero byte, so it is a binary or damaged file; export the table as CSV";
+
 export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }

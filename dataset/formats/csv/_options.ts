@@ -7,6 +7,7 @@ import {
   show,
   SIGNAL,
 } from "../../../internal/check.ts";
+import { FILES_RULES } from "../files/mod.ts";
 import type { CsvGuess, CsvOptions } from "./types.ts";
 
 const ACTION = "read CSV";
@@ -68,6 +69,8 @@ const RULES: Record<keyof CsvOptions | "pool" | "signal" | "onProgress", Rule> =
     wanted: 'an object such as { zip: "string" }',
     accepts: (types: object | null) => types !== null && !(Symbol.iterator in types),
   },
+  inferFrom: oneOf("start", "all"),
+  fileColumn: FILES_RULES.fileColumn!,
   onGuess: FUNCTION,
   pool: {
     type: "object",

@@ -4,8 +4,9 @@ import { datasetOf, scanOf } from "../../_internal.ts";
 import type { Dataset } from "../../dataset.ts";
 import type { Scan } from "../../scan.ts";
 import type { UnknownRow } from "../../types.ts";
+import { anyFiles, mayBeMany, type Sources } from "../files/mod.ts";
 import { checkCsvOptions } from "./_options.ts";
-import type { CsvOptions } from "./types.ts";
+import type { CsvGuess, CsvOptions } from "./types.ts";
 
 export type { Fix } from "../../../internal/fix.ts";
 export { CsvError } from "./error.ts";
@@ -24,18 +25,25 @@ export type { CsvGuess, CsvOptions } from "./types.ts";
  * ```
  *
  * @typeParam Row The names and types of the columns. They are not checked against the file.
- * @param source A path, URL, bytes, Blob, Response or stream, gzipped or not. A string is never the
- * text itself.
+ * @param source A path, URL, bytes, Blob, Response or stream, gzipped or not; or a folder, pattern
+ * or list of files. A string is never the text itself.
  * @param options What not to guess, and a pool, signal and progress callback, which counts bytes.
  * @returns The table.
  */
 export async function readCsv<Row extends object = UnknownRow>(
-  source: Source,
+  source: Sources,
   options: CsvOptions & JobOptions = {},
 ): Promise<Dataset<Row>> {
   const checked = checkCsvOptions(options, ["pool", "signal", "onProgress"]);
+  if (await mayBeMany(source, checked)) {
+    const { collectText } = await import("../files/_collect.ts");
+    return await collectText(source, checked, (sources, inferFrom, defer) => {
+      const onGuess = (guess: CsvGuess) => defer(() => checked.onGuess!(guess));
+      return scanWith<Row>(sources, { ...checked, inferFrom, onGuess });
+    });
+  }
   const { readTable } = await import("./_read.ts");
-  const { fields, columns, rows } = await readTable(source, checked, checked);
+  const { fields, columns, rows } = await readTable(source as Source, checked, checked);
   return datasetOf(fields, columns, rows);
 }
 
@@ -62,9 +70,18 @@ export async function readCsv<Row extends object = UnknownRow>(
  * @returns The scan.
  */
 export function scanCsv<Row extends object = UnknownRow>(
-  source: Source,
+  source: Sources,
   options: CsvOptions = {},
 ): Scan<Row> {
-  const checked = checkCsvOptions(options, []);
-  return scanOf(async (job) => (await import("./_scan.ts")).openCsvScan(source, checked, job));
+  return scanWith(source, checkCsvOptions(options, []));
+}
+
+function scanWith<Row extends object>(sources: Sources, options: CsvOptions): Scan<Row> {
+  return scanOf(anyFiles(sources, options, {
+    ending: /\.(csv|tsv|psv|tab)(\.gz)?$/i,
+    types: options.types,
+    open: async (source, job) => (await import("./_scan.ts")).openCsvScan(source, options, job),
+    warn: (message, column) =>
+      options.onGuess!({ option: "types", value: [], column, warning: true, message, fixes: [] }),
+  }));
 }

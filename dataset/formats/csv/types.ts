@@ -1,5 +1,6 @@
 import type { DataType } from "../../../column/column.ts";
 import type { Fix } from "../../../internal/fix.ts";
+import type { FilesOptions } from "../files/mod.ts";
 
 /**
  * How to read a CSV file. What is left out is worked out from the file, and told to `onGuess`.
@@ -11,7 +12,7 @@ import type { Fix } from "../../../internal/fix.ts";
  * const options: CsvOptions = { delimiter: ";", dateOrder: "dmy", types: { zip: "string" } };
  * ```
  */
-export interface CsvOptions {
+export interface CsvOptions extends FilesOptions {
   /**
    * Any label that `TextDecoder` knows. A byte order mark overrides it.
    * @default UTF-8, UTF-16 or Windows-1252, whichever the bytes are
@@ -105,6 +106,12 @@ export interface CsvOptions {
    */
   readonly types?: Readonly<Record<string, DataType>> | undefined;
   /**
+   * Which rows a scan takes its types from. `"all"` reads the source twice, and so holds a stream
+   * in memory. `readCsv` always goes by all rows.
+   * @default {"start"}
+   */
+  readonly inferFrom?: "start" | "all" | undefined;
+  /**
    * Called with each guess, as it is made. Throw from it to refuse the file.
    * @default warnings go to `console.warn`
    */
@@ -127,6 +134,8 @@ export interface CsvGuess {
   readonly option: keyof CsvOptions;
   /** The value of the option that was assumed; for `types`, the type of the column. */
   readonly value: string | number | boolean | readonly string[];
+  /** The file, for a guess about one of many. */
+  readonly file?: string;
   /** The column, for a guess about one. */
   readonly column?: string;
   /** The line of the file, counted from 1, for a guess about one. */

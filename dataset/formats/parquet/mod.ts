@@ -16,11 +16,11 @@
  * @module
  */
 import type { Destination } from "../../../io/destination.ts";
-import type { Source } from "../../../io/source.ts";
 import type { JobOptions } from "../../../parallel/job.ts";
 import { scanOf } from "../../_internal.ts";
 import type { Dataset } from "../../dataset.ts";
-import { checkColumnarOptions, type ColumnarOptions } from "../columnar/_options.ts";
+import { checkColumnarOptions, columnarFiles, type ColumnarOptions } from "../columnar/_options.ts";
+import type { Sources } from "../files/mod.ts";
 import type { Scan } from "../../scan.ts";
 import type { UnknownRow } from "../../types.ts";
 import type { WriteResult } from "../write/mod.ts";
@@ -44,16 +44,18 @@ export type { ColumnarOptions };
  * await Deno.remove(path);
  * ```
  *
- * @param source A path, URL, `Uint8Array`, `Blob`, `Response` or `ReadableStream`.
+ * @param source A path, URL, `Uint8Array`, `Blob`, `Response` or `ReadableStream`; or a folder,
+ * pattern or list of files.
  * @param options Where warnings go, and how a URL is fetched.
  * @returns A scan, which opens the source each time it is run and reports progress in rows.
  */
 export function scanParquet<Row extends object = UnknownRow>(
-  source: Source,
+  source: Sources,
   options: ColumnarOptions = {},
 ): Scan<Row> {
   const checked = checkColumnarOptions("read Parquet", options);
-  return scanOf(async (job) => (await import("./_read.ts")).openParquet(source, checked, job));
+  const load = async () => (await import("./_read.ts")).openParquet;
+  return scanOf(columnarFiles(source, checked, /\.(parquet|parq|pq)(\.gz)?$/i, load));
 }
 
 /**
@@ -72,12 +74,13 @@ export function scanParquet<Row extends object = UnknownRow>(
  * await writing;
  * ```
  *
- * @param source A path, URL, `Uint8Array`, `Blob`, `Response` or `ReadableStream`.
+ * @param source A path, URL, `Uint8Array`, `Blob`, `Response` or `ReadableStream`; or a folder,
+ * pattern or list of files.
  * @param options Those of {@linkcode scanParquet}, a pool, a signal and a progress callback.
  * @returns A dataset that shares no memory with the source.
  */
 export async function readParquet<Row extends object = UnknownRow>(
-  source: Source,
+  source: Sources,
   options: ColumnarOptions & JobOptions = {},
 ): Promise<Dataset<Row>> {
   const checked = checkColumnarOptions("read Parquet", options, ["pool", "signal", "onProgress"]);

@@ -1,5 +1,6 @@
 import type { ByteReader, Source } from "../../../io/source.ts";
-import { checkOptions } from "../../../internal/check.ts";
+import { checkOptions, FUNCTION } from "../../../internal/check.ts";
+import { mayBeMany, type Sources } from "../files/mod.ts";
 import type { Splitter } from "./_splitters.ts";
 import type { ReadTextOptions } from "./mod.ts";
 
@@ -45,37 +46,48 @@ async function* decode(reader: ByteReader, given?: TextDecoder): AsyncGenerator<
   }
 }
 
-/** Decodes a source and cuts it into what `unit` names. The source opens at the first piece. */
+async function filesOf(sources: Sources, warn: (message: string) => void): Promise<Source[]> {
+  const members = await mayBeMany(sources) &&
+    await (await import("../files/_members.ts")).findMembers(sources, { ending: /./, warn });
+  return members ? members.map((member) => member.source) : [sources as Source];
+}
+
+/** Decodes each file and cuts it into what `unit` names. The first opens at the first piece. */
 export async function* readPieces(
-  source: Source,
-  splitter: Splitter,
+  sources: Sources,
+  Cutter: new () => Splitter,
   unit: string,
   options: ReadTextOptions,
 ): AsyncGenerator<string, void> {
-  checkOptions(`read ${unit}s`, options, ["encoding", "maxLength", "signal"]);
-  const { encoding, maxLength = DEFAULT_MAX_LENGTH, signal } = options;
+  const rules = { encoding: null, maxLength: null, signal: null, onWarning: FUNCTION };
+  checkOptions(`read ${unit}s`, options, rules);
+  const { encoding, maxLength = DEFAULT_MAX_LENGTH, signal, onWarning } = options;
   if (!(Number.isInteger(maxLength) && maxLength > 0) && maxLength !== Infinity) {
     throw new RangeError(`Cannot use maxLength ${maxLength}: give a whole number from 1`);
   }
   const decoder = encoding === undefined ? undefined : decoderFor(encoding);
   const { openSource } = await import("../../../io/source.ts");
-  await using reader = await openSource(source, { signal });
-  let count = 0;
-  const checkLength = (length: number) => {
-    if (length <= maxLength) return;
-    throw new RangeError(
-      `Cannot read ${unit} ${count + 1} of ${reader.name}: ` +
-        `it is longer than ${maxLength} characters; raise maxLength`,
-    );
-  };
-  for await (const chunk of decode(reader, decoder)) {
-    for (const piece of splitter.push(chunk)) {
-      signal?.throwIfAborted();
-      checkLength(piece.length);
-      count++;
-      yield piece;
+  const warn = onWarning ?? ((message: string) => console.warn("%s", message));
+  for (const source of await filesOf(sources, warn)) {
+    await using reader = await openSource(source, { signal, onWarning: warn });
+    const splitter = new Cutter();
+    let count = 0;
+    const checkLength = (length: number) => {
+      if (length <= maxLength) return;
+      throw new RangeError(
+        `Cannot read ${unit} ${count + 1} of ${reader.name}: ` +
+          `it is longer than ${maxLength} characters; raise maxLength`,
+      );
+    };
+    for await (const chunk of decode(reader, decoder)) {
+      for (const piece of splitter.push(chunk)) {
+        signal?.throwIfAborted();
+        checkLength(piece.length);
+        count++;
+        yield piece;
+      }
+      checkLength(splitter.pending);
     }
-    checkLength(splitter.pending);
+    yield* splitter.end();
   }
-  yield* splitter.end();
 }

@@ -1,4 +1,4 @@
-import type { Source } from "../../../io/source.ts";
+import type { Sources } from "../files/mod.ts";
 import { readPieces } from "./_read.ts";
 import { LineSplitter, SentenceSplitter, type Splitter } from "./_splitters.ts";
 
@@ -25,6 +25,11 @@ export interface ReadTextOptions {
   readonly maxLength?: number;
   /** Stops the reading and closes the source. */
   readonly signal?: AbortSignal;
+  /**
+   * Is told of files that are skipped.
+   * @default console.warn
+   */
+  readonly onWarning?: (message: string) => void;
 }
 
 function* split(text: string, splitter: Splitter, reader: string): Generator<string, void> {
@@ -87,15 +92,16 @@ export function sentences(text: string): Generator<string, void> {
  * assert.deepEqual(await Array.fromAsync(readLines(new Blob(["a\nb"]))), ["a", "b"]);
  * ```
  *
- * @param source A path, URL, `Uint8Array`, `Blob`, `Response` or `ReadableStream`.
+ * @param source A path, URL, `Uint8Array`, `Blob`, `Response` or `ReadableStream`; or a folder,
+ * pattern or list of files, which are read one after another.
  * @param options The encoding, the longest line, and a signal.
  * @returns A lazy asynchronous iterator.
  */
 export function readLines(
-  source: Source,
+  source: Sources,
   options: ReadTextOptions = {},
 ): AsyncGenerator<string, void> {
-  return readPieces(source, new LineSplitter(), "line", options);
+  return readPieces(source, LineSplitter, "line", options);
 }
 
 /**
@@ -112,13 +118,14 @@ export function readLines(
  * assert.deepEqual(await Array.fromAsync(readSentences(source)), ["Really?!", "Yes."]);
  * ```
  *
- * @param source A path, URL, `Uint8Array`, `Blob`, `Response` or `ReadableStream`.
+ * @param source A path, URL, `Uint8Array`, `Blob`, `Response` or `ReadableStream`; or a folder,
+ * pattern or list of files, which are read one after another.
  * @param options The encoding, the longest sentence, and a signal.
  * @returns A lazy asynchronous iterator.
  */
 export function readSentences(
-  source: Source,
+  source: Sources,
   options: ReadTextOptions = {},
 ): AsyncGenerator<string, void> {
-  return readPieces(source, new SentenceSplitter(), "sentence", options);
+  return readPieces(source, SentenceSplitter, "sentence", options);
 }
