@@ -1,4 +1,5 @@
 // Scratch memory for kernels: leased, filled from the bottom up, and given back whole.
+import { moduleOf } from "./modules.ts";
 
 const PAGE_BYTES = 65_536;
 const LINE_BYTES = 64;
@@ -19,15 +20,6 @@ interface Compiled {
 type ViewOf<T> = new (buffer: ArrayBuffer, byteOffset: number, length: number) => T;
 
 const compiled = new Map<string, Compiled>();
-
-function decodeBase64(text: string): Uint8Array<ArrayBuffer> {
-  const native = Uint8Array as { fromBase64?(text: string): Uint8Array<ArrayBuffer> };
-  if (native.fromBase64) return native.fromBase64(text);
-  const raw = atob(text);
-  const bytes = new Uint8Array(raw.length);
-  for (let i = 0; i < raw.length; i++) bytes[i] = raw.charCodeAt(i);
-  return bytes;
-}
 
 /**
  * An instance of an embedded binary and its memory, for one holder at a time and for as long as it
@@ -58,7 +50,7 @@ export class Arena<Kernels> {
   ): Arena<Kernels> {
     let code = compiled.get(binary);
     if (!code) {
-      code = { module: new WebAssembly.Module(decodeBase64(binary)), spares: [] };
+      code = { module: moduleOf(binary), spares: [] };
       compiled.set(binary, code);
     }
     let arena: Arena<unknown> | undefined;

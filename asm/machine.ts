@@ -1,18 +1,9 @@
+import { moduleOf } from "./modules.ts";
+
 const PAGE_BYTES = 65_536;
 
 /** Where callers' data may begin. Below it lie the binary's own constants. */
 export const SCRATCH_START = 16_384;
-
-const modules = new Map<string, WebAssembly.Module>();
-
-function decodeBase64(text: string): Uint8Array<ArrayBuffer> {
-  const native = Uint8Array as { fromBase64?(text: string): Uint8Array<ArrayBuffer> };
-  if (native.fromBase64) return native.fromBase64(text);
-  const raw = atob(text);
-  const bytes = new Uint8Array(raw.length);
-  for (let i = 0; i < raw.length; i++) bytes[i] = raw.charCodeAt(i);
-  return bytes;
-}
 
 /**
  * An instance of an embedded binary, with a scratch memory of its own.
@@ -27,9 +18,7 @@ export class Machine<Kernels> {
   readonly #memory: WebAssembly.Memory;
 
   constructor(binary: string) {
-    let module = modules.get(binary);
-    if (!module) modules.set(binary, module = new WebAssembly.Module(decodeBase64(binary)));
-    const { exports } = new WebAssembly.Instance(module);
+    const { exports } = new WebAssembly.Instance(moduleOf(binary));
     this.kernels = exports as Kernels;
     this.#memory = exports.memory as WebAssembly.Memory;
     this.bytes = new Uint8Array(this.#memory.buffer as ArrayBuffer);

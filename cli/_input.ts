@@ -1,5 +1,6 @@
 // Tells what a FILE argument holds, by its first bytes where they can be seen and else by its name.
 import { detectFormat } from "../dataset/mod.ts";
+import { isSystemError, type Reader, system } from "../internal/system.ts";
 import { UsageError } from "./_errors.ts";
 
 export type InputKind = "csv" | "parquet" | "arrow" | "volume";
@@ -11,8 +12,6 @@ export interface Input {
   /** Only CSV or a volume comes as a stream, which cannot be read again. */
   readonly source: string | Blob | ReadableStream<Uint8Array>;
 }
-
-type Reader = Pick<Deno.FsFile, "read">;
 
 const HEAD_BYTES = 1024;
 const CHUNK_BYTES = 2 ** 20;
@@ -67,12 +66,14 @@ async function fromPipe(reader: Reader, name: string): Promise<Input> {
 /** Looks at `-`, a path or a URL. A path that cannot be opened is left for its reader to explain. */
 export async function openInput(name: string): Promise<Input> {
   // Deno asks for every permission to open /dev/stdin.
-  if (name === "-" || name === "/dev/stdin") return await fromPipe(Deno.stdin, "standard input");
+  if (name === "-" || name === "/dev/stdin") {
+    return await fromPipe(system().stdin, "standard input");
+  }
   if (name === "") throw new UsageError("Cannot read a file with no name; give a path, or -");
   const isUrl = /^(https?|file):\/\//i.test(name);
   const path = isUrl ? name.replace(/[?#].*/s, "").replace(/\/\/[^/]*@/, "//") : name;
-  const file = isUrl ? undefined : await Deno.open(name).catch((error) => {
-    if (error instanceof Deno.errors.NotCapable) throw error;
+  const file = isUrl ? undefined : await system().open(name).catch((error) => {
+    if (isSystemError(error, "NotCapable")) throw error;
   });
   const status = file?.statSync();
   if (file && !status!.isFile && !status!.isDirectory) return await fromPipe(file, name);

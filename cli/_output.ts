@@ -1,6 +1,7 @@
 // Where a command's rows go, and in which format.
 import { type Scan, writeCsv, writeJsonLines } from "../dataset/mod.ts";
 import type { JobOptions } from "../parallel/mod.ts";
+import { system } from "../internal/system.ts";
 import type { Flags, FlagValues } from "./_arguments.ts";
 import { UsageError } from "./_errors.ts";
 import { writeStdout } from "./_stdout.ts";
@@ -38,7 +39,7 @@ function formatOf(given: string | undefined, path: string | undefined): Format {
       `Cannot use --format ${JSON.stringify(given)}: give one of ${FORMATS.join(", ")}`,
     );
   }
-  if (path === undefined) return Deno.stdout.isTerminal() ? "table" : "csv";
+  if (path === undefined) return system().stdout.isTerminal() ? "table" : "csv";
   if (/\.(xlsx?|ods|zip|zst|bz2|xz)$/i.test(path)) {
     throw new UsageError(
       `Cannot write ${path}: that format is not supported; ` +
@@ -54,7 +55,7 @@ export function planOutput(flags: FlagValues<typeof OUTPUT_FLAGS>, isCount: bool
   const format = formatOf(flags.format, path);
   const isBinary = format === "parquet" || format === "arrow";
   if (isBinary && isCount) throw new UsageError(`Cannot write a count as ${format}; drop --count`);
-  if (isBinary && path === undefined && Deno.stdout.isTerminal()) {
+  if (isBinary && path === undefined && system().stdout.isTerminal()) {
     throw new UsageError(`Cannot write ${format} to a terminal; add -o FILE`);
   }
   if (flags.bom && format !== "csv" && format !== "tsv") {

@@ -1,3 +1,5 @@
+import { system } from "../internal/system.ts";
+
 /** Work that ends sooner after its first progress shows no bar. */
 const QUIET_MS = 400;
 const REDRAW_MS = 100;
@@ -7,7 +9,7 @@ const ERASE_LINE = "\r\x1b[K";
 let isShown = false;
 
 function write(text: string): void {
-  Deno.stderr.writeSync(new TextEncoder().encode(text));
+  system().stderr.writeSync(new TextEncoder().encode(text));
 }
 
 /** Erases the bar, so that something else can be printed. The next update draws it again. */
@@ -24,7 +26,7 @@ export interface ProgressBar extends Disposable {
 
 function terminalWidth(): number {
   try {
-    return Deno.consoleSize().columns || 80;
+    return system().consoleSize().columns || 80;
   } catch {
     return 80;
   }
@@ -46,7 +48,7 @@ function render(label: string, done: number, total: number | undefined, ms: numb
 /** Use as `using bar = progressBar("smooth")`, with `{ onProgress: bar.update }`. */
 export function progressBar(label: string): ProgressBar {
   const start = performance.now();
-  let nextDraw = Deno.stderr.isTerminal() ? undefined : Infinity;
+  let nextDraw = system().stderr.isTerminal() ? undefined : Infinity;
   return {
     update({ done, total }) {
       const now = performance.now();

@@ -7,6 +7,7 @@
  *
  * @module
  */
+import { system } from "../internal/system.ts";
 import { escapeControls, UsageError, warn } from "./_errors.ts";
 import { clearProgress } from "./_progress.ts";
 import { ClosedPipe, print } from "./_stdout.ts";
@@ -49,15 +50,17 @@ async function dispatch([name, ...args]: string[]): Promise<void> {
   await (await COMMANDS[name]!()).run(args);
 }
 
-/** Deno.exit lets a half-written output file be removed; death by the signal would not. */
+/** An exit lets a half-written output file be removed; death by the signal would not. */
 function interrupted(code: number): never {
   clearProgress();
-  Deno.exit(code);
+  return system().exit(code);
 }
 
 async function main(args: string[]): Promise<number> {
-  Deno.addSignalListener("SIGINT", () => interrupted(130));
-  if (Deno.build.os !== "windows") Deno.addSignalListener("SIGTERM", () => interrupted(143));
+  system().addSignalListener("SIGINT", () => interrupted(130));
+  if (system().build.os !== "windows") {
+    system().addSignalListener("SIGTERM", () => interrupted(143));
+  }
   try {
     await dispatch(args);
     return 0;
@@ -73,4 +76,4 @@ async function main(args: string[]): Promise<number> {
 }
 
 // A read of stdin may still be pending, and would keep the process alive.
-if (import.meta.main) Deno.exit(await main(Deno.args));
+if (import.meta.main) system().exit(await main(system().args));

@@ -1,6 +1,7 @@
 import { atomicWrite, withAsyncContext } from "../contextlib/mod.ts";
 import { type JobOptions, Pool } from "../parallel/mod.ts";
 import { compute, previewPng, readVolume, Volume, writeVolume } from "../voxel/mod.ts";
+import { system } from "../internal/system.ts";
 import { describeFlags, parseArguments, parseNumber, parseWorkers } from "./_arguments.ts";
 import { UsageError } from "./_errors.ts";
 import { progressBar } from "./_progress.ts";
@@ -65,7 +66,7 @@ async function execute(args: string[], positionals: string[], flags: VoxelFlags)
   const read = (file: string) =>
     stage(
       "read",
-      (job) => readVolume(file === "-" ? Deno.stdin.readable : file, { ...job, maxBytes }),
+      (job) => readVolume(file === "-" ? system().stdin.readable : file, { ...job, maxBytes }),
     );
   async function computeFromFiles(formula: string): Promise<Volume> {
     const named: [string, Volume][] = [];

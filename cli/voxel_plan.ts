@@ -1,6 +1,7 @@
 // The arguments of `withal voxel`, checked before any file is opened.
 import type { JobOptions } from "../parallel/mod.ts";
 import { dilate, erode, reduceTime, smooth, type Volume, type VoxelType } from "../voxel/mod.ts";
+import { system } from "../internal/system.ts";
 import { type Flags, type FlagValues, HELP_FLAG, parseNumber } from "./_arguments.ts";
 import { UsageError } from "./_errors.ts";
 
@@ -137,7 +138,7 @@ export function planOutputs(flags: VoxelFlags): Outputs {
       `write ${JSON.stringify(output)}: end the name in .nii, .nii.gz, .hdr, .img or .npy`,
     ],
     [png !== undefined && !/\.png$/i.test(png), `write ${JSON.stringify(png)}: end it in .png`],
-    [output === "-" && Deno.stdout.isTerminal(), "write a volume to a terminal; give -o FILE"],
+    [output === "-" && system().stdout.isTerminal(), "write a volume to a terminal; give -o FILE"],
     [output === "-" && asksStats, "print statistics into the volume on stdout; give -o FILE"],
     [
       asksStats && !printsStats,

@@ -1,4 +1,13 @@
 // The three ways in which atomicWrite gets bytes into a file.
+import {
+  type FileStatus,
+  isSystemError,
+  onExit,
+  type OpenFile,
+  Seek,
+  system,
+  type Writer,
+} from "../internal/system.ts";
 
 /** Takes bytes, then either makes them the file's content or drops them. */
 export interface Sink {
@@ -8,12 +17,12 @@ export interface Sink {
   release(): void;
 }
 
-async function writeAll(file: Pick<Deno.FsFile, "write">, chunk: Uint8Array): Promise<void> {
+async function writeAll(file: Writer, chunk: Uint8Array): Promise<void> {
   for (let done = 0; done < chunk.length;) done += await file.write(chunk.subarray(done));
 }
 
 /** Some file systems and all devices have no fsync, and say so with one of these. */
-async function flush(file: Deno.FsFile): Promise<void> {
+async function flush(file: OpenFile): Promise<void> {
   try {
     await file.sync();
   } catch (error) {
@@ -26,21 +35,21 @@ export async function unlessMissing<T>(attempt: Promise<T>): Promise<T | undefin
   try {
     return await attempt;
   } catch (error) {
-    if (error instanceof Deno.errors.NotFound) return undefined;
+    if (isSystemError(error, "NotFound")) return undefined;
     throw error;
   }
 }
 
 function removeIfPresent(path: string): void {
   try {
-    Deno.removeSync(path);
+    system().removeSync(path);
   } catch (error) {
-    if (!(error instanceof Deno.errors.NotFound)) throw error;
+    if (!isSystemError(error, "NotFound")) throw error;
   }
 }
 
 /** For a pipe or device, which has no old content to keep. */
-export function passThrough(file: Pick<Deno.FsFile, "write">, release = () => {}): Sink {
+export function passThrough(file: Writer, release = () => {}): Sink {
   return { write: (chunk) => writeAll(file, chunk), commit() {}, release };
 }
 
@@ -49,26 +58,26 @@ export async function replaceByRename(
   target: string,
   temporary: string,
   directory: string | undefined,
-  old: Deno.FileInfo | undefined,
+  old: FileStatus | undefined,
 ): Promise<Sink> {
   // Private until it has the old file's owner and mode.
   const mode = old ? 0o600 : 0o666;
   // Synchronous, so that no exit can come between making the file and arranging its removal.
-  const file = Deno.openSync(temporary, { write: true, createNew: true, mode });
+  const file = system().openSync(temporary, { write: true, createNew: true, mode });
   let open = true;
   let renamed = false;
   const release = () => {
-    globalThis.removeEventListener("unload", release);
+    forget();
     if (open) file.close();
     open = false;
     if (!renamed) removeIfPresent(temporary);
   };
-  // Deno.exit() skips every finally block, but not this.
-  globalThis.addEventListener("unload", release);
+  // An exit skips every finally block, but not this.
+  const forget = onExit(release);
   try {
-    if (old && Deno.build.os !== "windows") {
+    if (old && system().build.os !== "windows") {
       const { uid, gid } = await file.stat();
-      if (uid !== old.uid || gid !== old.gid) await Deno.chown(temporary, old.uid, old.gid);
+      if (uid !== old.uid || gid !== old.gid) await system().chown(temporary, old.uid, old.gid);
     }
   } catch (error) {
     release();
@@ -78,16 +87,18 @@ export async function replaceByRename(
     write: (chunk) => writeAll(file, chunk),
     async commit() {
       // The body may have run for long, so the target is looked at again.
-      const latest = await unlessMissing(Deno.lstat(target)) ?? old;
+      const latest = await unlessMissing(system().lstat(target)) ?? old;
       if (latest && !latest.isFile) {
         throw new Error("it is no longer a regular file; leave it alone while it is written");
       }
       // After the last write, which would clear a set-user-ID bit.
-      if (latest && Deno.build.os !== "windows") await Deno.chmod(temporary, latest.mode! & 0o7777);
+      if (latest && system().build.os !== "windows") {
+        await system().chmod(temporary, latest.mode! & 0o7777);
+      }
       await flush(file);
       open = false;
       file.close();
-      await Deno.rename(temporary, target);
+      await system().rename(temporary, target);
       renamed = true;
       // The file is in place by now, so a directory that cannot be synced is no failure.
       if (directory !== undefined) await syncDirectory(directory).catch(() => {});
@@ -97,7 +108,7 @@ export async function replaceByRename(
 }
 
 async function syncDirectory(path: string): Promise<void> {
-  const directory = await Deno.open(path);
+  const directory = await system().open(path);
   try {
     await directory.sync();
   } finally {
@@ -127,32 +138,32 @@ export function replaceInPlace(target: string): Sink {
   };
 }
 
-function openOrCreate(path: string): { file: Deno.FsFile; created: boolean } {
+function openOrCreate(path: string): { file: OpenFile; created: boolean } {
   try {
-    return { file: Deno.openSync(path, { write: true, createNew: true }), created: true };
+    return { file: system().openSync(path, { write: true, createNew: true }), created: true };
   } catch (error) {
-    if (!(error instanceof Deno.errors.AlreadyExists)) throw error;
-    return { file: Deno.openSync(path, { write: true, create: true }), created: false };
+    if (!isSystemError(error, "AlreadyExists")) throw error;
+    return { file: system().openSync(path, { write: true, create: true }), created: false };
   }
 }
 
 /** Synchronous, so that no signal listener or `Deno.exit()` can come between two writes. */
-function overwrite(file: Deno.FsFile, chunks: Uint8Array[]): void {
-  const oldSize = file.seekSync(0, Deno.SeekMode.End);
+function overwrite(file: OpenFile, chunks: Uint8Array[]): void {
+  const oldSize = file.seekSync(0, Seek.end);
   const newSize = chunks.reduce((sum, chunk) => sum + chunk.length, 0);
   // The part past the old end goes first: if the disk fills up, no old byte has been touched.
   try {
     writeRange(file, chunks, oldSize, newSize);
   } catch (error) {
-    if (file.seekSync(0, Deno.SeekMode.End) > oldSize) file.truncateSync(oldSize);
+    if (file.seekSync(0, Seek.end) > oldSize) file.truncateSync(oldSize);
     throw error;
   }
   writeRange(file, chunks, 0, Math.min(oldSize, newSize));
   if (newSize < oldSize) file.truncateSync(newSize);
 }
 
-function writeRange(file: Deno.FsFile, chunks: Uint8Array[], from: number, to: number): void {
-  file.seekSync(from, Deno.SeekMode.Start);
+function writeRange(file: OpenFile, chunks: Uint8Array[], from: number, to: number): void {
+  file.seekSync(from, Seek.start);
   let start = 0;
   for (const chunk of chunks) {
     const end = Math.min(chunk.length, to - start);

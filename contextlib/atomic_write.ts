@@ -1,3 +1,4 @@
+import { hasSystem, isSystemError, reasonOf } from "../internal/system.ts";
 import type { Sink } from "./_file_sinks.ts";
 import { absolutePath, openSink } from "./_file_target.ts";
 import type { AsyncContextManager } from "./types.ts";
@@ -37,6 +38,9 @@ export function atomicWrite(
     throw new TypeError(
       `Cannot write "${path}": it is not a file path; pass a path or a file: URL`,
     );
+  }
+  if (!hasSystem()) {
+    throw new TypeError(`Cannot write "${path}": there are no files here; write to a stream`);
   }
   let busy = false;
   let output: Output | undefined;
@@ -131,15 +135,14 @@ function holdsLock(writer: WritableStreamDefaultWriter<Uint8Array>): boolean {
 /** Names the user's path, not the temporary one, and keeps the error's class and code. */
 function explain(error: unknown, path: string | URL): unknown {
   if (!(error instanceof Error)) return error;
-  const reason = error.message.replace(/ \(os error \d+\).*/s, "");
-  const fix = error instanceof Deno.errors.NotFound
+  const fix = isSystemError(error, "NotFound")
     ? "; create its directory first"
-    : error instanceof Deno.errors.IsADirectory
+    : isSystemError(error, "IsADirectory")
     ? "; name a file"
     : "";
   const Class = error.constructor as ErrorConstructor;
   return Object.assign(
-    new Class(`Cannot write "${path}": ${reason}${fix}`, { cause: error }),
+    new Class(`Cannot write "${path}": ${reasonOf(error)}${fix}`, { cause: error }),
     error,
   );
 }

@@ -1,3 +1,4 @@
+import { ignoreRejections, system } from "../internal/system.ts";
 import { exitLater, FatalFailure, raise, report, toAsyncManager } from "./_protocol.ts";
 import type {
   AsyncContextManager,
@@ -26,9 +27,9 @@ const onTerminate = () => void shutDown("SIGTERM", 143);
 
 function setListening(wanted: boolean): void {
   if (isListening === wanted) return;
-  const change = wanted ? Deno.addSignalListener : Deno.removeSignalListener;
+  const change = wanted ? system().addSignalListener : system().removeSignalListener;
   change("SIGINT", onInterrupt);
-  if (Deno.build.os !== "windows") change("SIGTERM", onTerminate);
+  if (system().build.os !== "windows") change("SIGTERM", onTerminate);
   isListening = wanted;
 }
 
@@ -56,18 +57,18 @@ async function stopListeningIfIdle(): Promise<void> {
 
 async function shutDown(signal: string, code: number): Promise<void> {
   // A second signal is the way out of cleanup that hangs.
-  if (interruption) Deno.exit(code);
+  if (interruption) system().exit(code);
   const error = new Error(`The process received ${signal}`);
   const failure = interruption = new FatalFailure(Object.assign(error, { name: "SignalError" }));
   // Bodies fail as their resources close, which must not end the process before cleanup does.
-  globalThis.addEventListener("unhandledrejection", (event) => event.preventDefault());
+  ignoreRejections();
   if (entering.size > 0) await Promise.race([Promise.allSettled(entering), sleep(ENTRY_GRACE_MS)]);
   while (open.length > 0 || entering.size > 0) {
     const leave = open.pop();
     const left = leave ? await leave(failure) : await Promise.race(entering).then(ignore, ignore);
     if (left && left !== failure) console.error(left.error);
   }
-  Deno.exit(code);
+  system().exit(code);
 }
 
 /**

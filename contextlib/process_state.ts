@@ -1,4 +1,5 @@
 import { checkOptions, show } from "../internal/check.ts";
+import { isSystemError, system } from "../internal/system.ts";
 import { absolutePath } from "./_file_target.ts";
 import type { ContextManager } from "./types.ts";
 
@@ -51,15 +52,15 @@ export function tempDir(options: TempDirOptions = {}): ContextManager<string, vo
           `Cannot enter tempDir: it is already open at "${path}"; make another one`,
         );
       }
-      return path = absolutePath(Deno.makeTempDirSync(options));
+      return path = absolutePath(system().makeTempDirSync(options));
     },
     exit() {
       const made = path;
       path = undefined;
       try {
-        if (made) Deno.removeSync(made, { recursive: true });
+        if (made) system().removeSync(made, { recursive: true });
       } catch (error) {
-        if (!(error instanceof Deno.errors.NotFound)) throw error;
+        if (!isSystemError(error, "NotFound")) throw error;
       }
     },
   };
@@ -86,22 +87,22 @@ export function chdir(path: string | URL): ContextManager<void, void> {
   const previous: string[] = [];
   return {
     enter() {
-      const here = Deno.cwd();
+      const here = system().cwd();
       // Fails now, not after the body, if there is no permission to come back.
-      Deno.chdir(here);
-      Deno.chdir(path);
+      system().chdir(here);
+      system().chdir(path);
       previous.push(here);
     },
     exit() {
-      if (previous.length > 0) Deno.chdir(previous.pop()!);
+      if (previous.length > 0) system().chdir(previous.pop()!);
     },
   };
 }
 
 function setVariables(variables: Iterable<[string, string | undefined]>): void {
   for (const [name, value] of variables) {
-    if (value === undefined) Deno.env.delete(name);
-    else Deno.env.set(name, value);
+    if (value === undefined) system().env.delete(name);
+    else system().env.set(name, value);
   }
 }
 
@@ -142,7 +143,7 @@ export function tempEnv(
   return {
     enter() {
       // All are read before any is set, so a refused permission changes nothing.
-      previous.push(wanted.map(([name]) => [name, Deno.env.get(name)]));
+      previous.push(wanted.map(([name]) => [name, system().env.get(name)]));
       setVariables(wanted);
     },
     exit: () => setVariables(previous.pop() ?? []),

@@ -13,6 +13,8 @@
  *
  * @module
  */
+import "./formats/_worker_code.ts";
+
 export type { Destination } from "../io/destination.ts";
 export type { Source } from "../io/source.ts";
 export { Dataset, type GroupedDataset } from "./dataset.ts";

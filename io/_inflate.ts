@@ -1,5 +1,6 @@
-// node:zlib, because DecompressionStream stops at the second member of a gzip file.
-import { createGunzip, type Gunzip } from "node:zlib";
+// zlib, because DecompressionStream stops at the second member of a gzip file.
+import type { Gunzip } from "node:zlib";
+import { builtin } from "../internal/builtin.ts";
 
 type ReadSome = (into: Uint8Array) => Promise<number>;
 
@@ -44,6 +45,16 @@ async function* pump(
   }
 }
 
+async function* gunzip(
+  chunks: AsyncIterable<Uint8Array>,
+  explain: (error: Error) => Error,
+): AsyncGenerator<Uint8Array> {
+  const zlib = builtin("node:zlib");
+  yield* zlib
+    ? pump(zlib.createGunzip({ chunkSize: OUTPUT_BYTES }), chunks, explain)
+    : (await import("./_pako.ts")).gunzip(chunks, OUTPUT_BYTES, explain);
+}
+
 /** Inflates what `readSome` gives, as far as the result is read. */
 export function inflate(
   readSome: ReadSome,
@@ -53,7 +64,7 @@ export function inflate(
     const buffer = new Uint8Array(INPUT_BYTES);
     for (let count; (count = await readSome(buffer)) > 0;) yield buffer.subarray(0, count);
   }
-  const output = pump(createGunzip({ chunkSize: OUTPUT_BYTES }), chunks(), (cause) =>
+  const output = gunzip(chunks(), (cause) =>
     new Error(
       `Cannot read ${name}: its gzip data is damaged or cut short (${cause.message}); ` +
         "fetch or copy it again",

@@ -1,3 +1,5 @@
+import { hasSystem, isSystemError, type OpenFile, Seek, system } from "../internal/system.ts";
+
 /**
  * A copy of the bytes from `start` to `end`, or to the end of the source. One call at a time. It may
  * be made in `room`, which has that length.
@@ -112,16 +114,16 @@ function openFailure(error: unknown, name: string): unknown {
         "to read the text itself, give new Blob([text])",
     );
   }
-  if (error.name !== "NotFound") return error;
+  if (!isSystemError(error, "NotFound")) return error;
   return reworded(error, `Cannot read ${name}: there is no such file; check the path`);
 }
 
 function readRange(
-  file: Deno.FsFile,
+  file: OpenFile,
   start: number,
   bytes: Uint8Array,
 ): Uint8Array {
-  file.seekSync(start, Deno.SeekMode.Start);
+  file.seekSync(start, Seek.start);
   for (let filled = 0; filled < bytes.length;) {
     const count = file.readSync(bytes.subarray(filled));
     if (count === null) return bytes.slice(0, filled);
@@ -134,7 +136,7 @@ function readRange(
  * An asynchronous read costs several times as much as a blocking one from the page cache. So reads
  * block, but for one every `TURN_MS`, which gives timers and other I/O their turn.
  */
-function inTurns(file: Deno.FsFile): RawReader["readSome"] {
+function inTurns(file: OpenFile): RawReader["readSome"] {
   let turnAt = 0;
   return async (into) => {
     if (performance.now() < turnAt) return file.readSync(into) ?? 0;
@@ -146,10 +148,12 @@ function inTurns(file: Deno.FsFile): RawReader["readSome"] {
 
 export async function fileReader(path: string | URL): Promise<RawReader> {
   const name = typeof path === "string" ? path : path.href;
-  if (typeof Deno === "undefined") {
-    throw new TypeError(`Cannot read ${name}: paths need Deno; give the bytes, a Blob or a stream`);
+  if (!hasSystem()) {
+    throw new TypeError(
+      `Cannot read ${name}: there are no files here; give a full URL, a Blob or a stream`,
+    );
   }
-  const file = await Deno.open(path).catch((error) => Promise.reject(openFailure(error, name)));
+  const file = await system().open(path).catch((error) => Promise.reject(openFailure(error, name)));
   try {
     const { isFile, isDirectory, size } = file.statSync();
     if (isDirectory) throw new TypeError(`Cannot read ${name}: it is a directory; name a file`);

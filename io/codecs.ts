@@ -1,6 +1,6 @@
-// Codecs for blocks that are held whole, from node:zlib. Asking the process for it needs no import,
-// so a worker's bundle can use it, and a runtime that lacks it only finds fewer codecs here.
+// Codecs for blocks that are held whole, from node:zlib. A runtime that lacks it finds none here.
 import type * as Zlib from "node:zlib";
+import { builtin } from "../internal/builtin.ts";
 
 /** Inflates a block to at most `size` bytes. */
 export type Inflate = (input: Uint8Array, size: number) => Uint8Array;
@@ -12,8 +12,7 @@ const MAX_CHUNK_BYTES = 2 ** 23;
 const MIN_CHUNK_BYTES = 64;
 
 function zlib(): Partial<typeof Zlib> {
-  const host = globalThis as { process?: { getBuiltinModule?(name: string): unknown } };
-  return host.process?.getBuiltinModule?.("node:zlib") ?? {};
+  return builtin("node:zlib") ?? {};
 }
 
 function inflaterOf(

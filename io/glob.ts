@@ -1,4 +1,5 @@
 // Finds the files that a folder or a pattern stands for.
+import { type FileStatus, isSystemError, system } from "../internal/system.ts";
 
 export interface FoundFile {
   readonly path: string;
@@ -27,25 +28,27 @@ const WILDCARD = /[*?]|\[.+\]|\{.*,.*\}/;
 const ANY_FOLDERS = "**";
 
 /** Undefined if there is nothing at the path. */
-function statusOf(path: string): Deno.FileInfo | undefined {
+function statusOf(path: string): FileStatus | undefined {
   try {
-    return Deno.statSync(path);
+    return system().statSync(path);
   } catch (error) {
-    const { name, code } = error as Error & { code?: string };
+    const isMissing = isSystemError(error, "NotFound") || isSystemError(error, "NotADirectory");
     // Windows calls a name with a wildcard invalid.
-    if (name === "NotFound" || code === "ENOTDIR" || /os error 123/.test(`${error}`)) return;
+    if (isMissing || /os error 123/.test(`${error}`)) return;
     throw error;
   }
 }
 
 /** `folder` is empty or ends in a separator. */
 function entriesOf(folder: string, isWanted: (name: string) => boolean): Entry[] {
-  return [...Deno.readDirSync(folder || ".")].filter(({ name }) => isWanted(name)).map((entry) => {
-    const path = folder + entry.name;
-    // A broken link stays in the list, so that reading it reports it.
-    const { isDirectory = false, size = 1 } = statusOf(path) ?? {};
-    return { name: entry.name, path, isFolder: isDirectory, isLink: entry.isSymlink, size };
-  });
+  return [...system().readDirSync(folder || ".")].filter(({ name }) => isWanted(name)).map(
+    (entry) => {
+      const path = folder + entry.name;
+      // A broken link stays in the list, so that reading it reports it.
+      const { isDirectory = false, size = 1 } = statusOf(path) ?? {};
+      return { name: entry.name, path, isFolder: isDirectory, isLink: entry.isSymlink, size };
+    },
+  );
 }
 
 /** Each spelling of a pattern with `{a,b}` in it. */
@@ -117,15 +120,15 @@ class Search {
   #enters({ name, path, isLink }: Entry): boolean {
     if (isHidden(name)) return this.hiddenFolders.push(path), false;
     if (!isLink) return true;
-    const target = Deno.realPathSync(path);
-    const isAbove = `${Deno.realPathSync(path.slice(0, -name.length) || ".")}/`
+    const target = system().realPathSync(path);
+    const isAbove = `${system().realPathSync(path.slice(0, -name.length) || ".")}/`
       .startsWith(`${target}/`);
     return !isAbove && this.#linked.size < this.#linked.add(target).size;
   }
 }
 
 function segmentsOf(path: string): string[] {
-  return path.split(Deno.build.os === "windows" ? /[\\/]/ : "/");
+  return path.split(system().build.os === "windows" ? /[\\/]/ : "/");
 }
 
 /** The leading folders that have no wildcard, or really have such a name; and what follows them. */

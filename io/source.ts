@@ -1,3 +1,4 @@
+import { hasSystem, isSystemError, system } from "../internal/system.ts";
 import {
   bytesReader,
   fileReader,
@@ -195,7 +196,7 @@ export async function openSource(source: Source, options: OpenOptions = {}): Pro
 
 /** The path of a source that is on this machine. */
 export function pathOf(source: Source): string | undefined {
-  if (typeof Deno === "undefined") return undefined;
+  if (!hasSystem()) return undefined;
   const text = source instanceof URL ? source.href : source;
   if (typeof text !== "string" || /^https?:\/\/|[\r\n]/i.test(text)) return undefined;
   if (!/^file:\/\//i.test(text)) return source instanceof URL ? undefined : text;
@@ -209,10 +210,10 @@ export function kindOfPath(source: Source): "file" | "folder" | "pipe" | "nothin
   const path = pathOf(source);
   if (!path) return undefined;
   try {
-    const { isFile, isDirectory } = Deno.statSync(path);
+    const { isFile, isDirectory } = system().statSync(path);
     return isFile ? "file" : isDirectory ? "folder" : "pipe";
   } catch (error) {
-    return (error as Error).name === "NotCapable" ? undefined : "nothing";
+    return isSystemError(error, "NotCapable") ? undefined : "nothing";
   }
 }
 

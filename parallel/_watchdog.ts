@@ -1,6 +1,7 @@
 // `Worker.terminate()` does not interrupt a busy loop on Deno. The timeout of `node:vm` does, so a
 // timed call is made from inside a fixed one-line script. No text of the user's is evaluated.
-import { importModule, isBrowser } from "./task_data.ts";
+import { isBrowser } from "../internal/builtin.ts";
+import { importModule } from "./task_data.ts";
 
 export const TIMED_OUT: unique symbol = Symbol("timed out");
 

@@ -1,5 +1,6 @@
 // The one driver for jobs in parts: order, read-ahead, whether a pool pays, progress and abort.
 import { checkOptions, FUNCTION, type Rules, SIGNAL, tagOf } from "../internal/check.ts";
+import { isBrowser } from "../internal/builtin.ts";
 import type { JobOptions } from "./job.ts";
 import type { Pool } from "./pool.ts";
 
@@ -64,6 +65,7 @@ export const JOB_RULES: Rules = {
 };
 
 const offered = new WeakMap<Pool, number>();
+const tried = new WeakSet<Pool>();
 
 /** Checks the options of a job that also takes `others`, and throws if it is aborted already. */
 export function checkJobOptions(
@@ -76,11 +78,28 @@ export function checkJobOptions(
   options.signal?.throwIfAborted();
 }
 
+/** Parts reach workers through shared memory, so without it a job stays on the calling thread. */
+function sharesMemory(pool: Pool | undefined): pool is Pool {
+  return !!pool?.size && typeof SharedArrayBuffer === "function";
+}
+
+/** The pool, if its workers can take parts. A page may refuse workers, so there one is tried first. */
+export async function startedPool(
+  pool: Pool | undefined,
+  signal: AbortSignal | undefined,
+): Promise<Pool | undefined> {
+  if (isBrowser() && sharesMemory(pool) && !tried.has(pool)) {
+    await pool.run(() => {}, [], { signal });
+    tried.add(pool);
+  }
+  return sharesMemory(pool) ? pool : undefined;
+}
+
 /** The pool, unless the job is small, or copying for the workers would eat up the gain. */
 export function poolFor(pool: Pool | undefined, cost: Cost): Pool | undefined {
   const { nanoseconds, copiedBytes = 0 } = cost;
   const least = Math.max(thresholds.poolNanoseconds, 3 * copiedBytes * COPY_NANOSECONDS_PER_BYTE);
-  if (!pool?.size || nanoseconds < least) return undefined;
+  if (!sharesMemory(pool) || nanoseconds < least) return undefined;
   offered.set(pool, (offered.get(pool) ?? 0) + nanoseconds);
   return offered.get(pool)! >= thresholds.startNanoseconds ? pool : undefined;
 }
@@ -101,7 +120,7 @@ export async function* runParts<Part, Result>(
 ): AsyncGenerator<Finished<Part, Result>, void, undefined> {
   const run = new Run(job, onProgress);
   try {
-    const workers = job.runInPool && pool?.size ? pool : undefined;
+    const workers = job.runInPool && sharesMemory(pool) ? pool : undefined;
     if (yield* run.here(workers, signal)) yield* run.inPool(workers!, signal);
     run.finish();
   } finally {
@@ -137,7 +156,8 @@ class Run<Part, Result> {
     for (let count = 0;; count++) {
       if (pool && count >= leadParts) {
         const left = (job.total ?? Infinity) - this.#done;
-        if (!job.isTimed || poolFor(pool, { nanoseconds: quickest * left || 0 })) return true;
+        const pays = !job.isTimed || poolFor(pool, { nanoseconds: quickest * left || 0 });
+        if (pays && await startedPool(pool, signal)) return true;
         // Each asking counts towards starting the workers, so a job asks only once.
         pool = undefined;
       }

@@ -1,4 +1,5 @@
-// A task as plain data, and back. Imports nothing, so that worker bundles can include it.
+// A task as plain data, and back.
+import { isBrowser } from "../internal/builtin.ts";
 import type { TaskContext } from "./tasks.ts";
 
 /** A task in a form that can be posted. A function becomes a module of its own. */
@@ -77,12 +78,6 @@ function nameHelpers(source: string): string {
 function callsWithName(source: string, helper: string): boolean {
   const call = source.search(new RegExp(`(?<![\\w$.])${helper.replaceAll("$", "\\$")}\\(`));
   return call >= 0 && /,\s*["'`][\w$#]+["'`]\)/.test(source.slice(call));
-}
-
-export function isBrowser(): boolean {
-  // Deno comes first, as reading `process` there loads all of its Node support.
-  return !("Deno" in globalThis) && typeof Worker === "function" &&
-    !(globalThis as { process?: { versions?: { node?: string } } }).process?.versions?.node;
 }
 
 const blobUrls = new Map<string, string>();

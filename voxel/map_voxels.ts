@@ -1,3 +1,5 @@
+import { startedPool } from "../parallel/driver.ts";
+import { sharedArray } from "../parallel/shared_array.ts";
 import { describeTask, loadTask } from "../parallel/task_data.ts";
 import type { ModuleTask } from "../parallel/tasks.ts";
 import { floatTypeFor, type VoxelArray } from "./_arrays.ts";
@@ -122,9 +124,9 @@ export async function mapVoxels<Args extends readonly unknown[] = []>(
   if (!Array.isArray(args)) {
     throw new TypeError(`Cannot ${ACTION}: args is ${show(args)}; give an array of arguments`);
   }
-  const pool = options.pool?.size ? options.pool : undefined;
-  // A pool without workers runs its initializer here, before its first task.
-  if (options.pool && !pool) await options.pool.run(() => {}, [], { signal });
+  const pool = await startedPool(options.pool, signal);
+  // A task that is given shared memory runs where the parts will, and the initializer before it.
+  if (!pool) await options.pool?.run((_) => {}, [sharedArray(Uint8Array, 0)], { signal });
   const remote = pool || typeof task !== "function" ? describeTask(task) : undefined;
   const call = (remote && !pool ? await loadTask(remote) : task) as VoxelCall;
 

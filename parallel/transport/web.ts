@@ -1,5 +1,6 @@
 // Web Workers: Deno and browsers.
-import { asBlobUrl, isBrowser } from "../task_data.ts";
+import { isBrowser } from "../../internal/builtin.ts";
+import { asBlobUrl } from "../task_data.ts";
 import type { ScopeEvents, WorkerEvents, WorkerHandle, WorkerScope } from "./transport.ts";
 
 const REFUSED = "its script was refused; if the page has a Content-Security-Policy, " +

@@ -59,5 +59,5 @@ Deno.test("writeChunks waits for a slow stream, until the signal aborts", async 
 
 Deno.test("writeChunks refuses what is no destination", async () => {
   await assert.rejects(writeChunks(new Blob([]), []), /Cannot write to Blob/);
-  await assert.rejects(writeChunks("http://127.0.0.1/out.csv", []), /it is no file path/);
+  await assert.rejects(writeChunks("http://127.0.0.1/out.csv", []), /it is not a file path/);
 });

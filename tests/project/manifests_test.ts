@@ -11,7 +11,12 @@ Deno.test("package.json says what deno.json says", () => {
   ]);
   const built = Object.entries(config.exports)
     .map(([entry, file]) => [entry, file.replace(/^\.\/(.*)\.ts$/, "./dist/$1.js")]);
-  assert.deepEqual(npm.exports, Object.fromEntries(built));
+  const defaults = Object.entries(npm.exports).map(([entry, to]) => [entry, to.default ?? to]);
+  assert.deepEqual(Object.fromEntries(defaults), Object.fromEntries(built));
+  for (const [entry, to] of Object.entries(npm.exports)) {
+    const hasKernels = /^\.(\/(dataset|voxel|expr)\b.*)?$/.test(entry);
+    assert.equal(to.workerd !== undefined, hasKernels, `${entry} and the workerd condition`);
+  }
   for (const [name, range] of Object.entries(npm.dependencies)) {
     assert.equal(config.imports[name], `npm:${name}@${range}`);
     assert.equal(bench.imports[name], config.imports[name]);

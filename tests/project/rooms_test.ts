@@ -54,7 +54,7 @@ Deno.test("every folder of source is a room", () => {
 Deno.test("each room imports only the rooms that it may", () => {
   const isAllowed = ({ file, target }) =>
     roomOf(file) === "cli"
-      ? ENTRY_POINTS.includes(target)
+      ? [...ENTRY_POINTS, "internal/system.ts"].includes(target)
       : MAY_IMPORT[roomOf(file)].includes(roomOf(target));
   assert.ok(CROSSINGS.length > 100);
   assert.deepEqual(listed(CROSSINGS.filter((crossing) => !isAllowed(crossing))), []);

@@ -1,5 +1,6 @@
 // Buffers for chunks are used again, by any reader of this thread: fresh memory is slow to touch,
 // and the garbage collector is slow to free shared memory.
+import { sharedArray } from "../../../parallel/shared_array.ts";
 
 /** The same with and without a pool, so that sums are added up in the same order. */
 export const CHUNK_BYTES = 512 * 1024;
@@ -13,7 +14,7 @@ const spare = { plain: [] as Uint8Array[], shared: [] as Uint8Array[] };
 export function takeBuffer(length: number, shared: boolean): Uint8Array {
   if (length > BUFFER_BYTES) return new Uint8Array(length);
   if (!shared) return spare.plain.pop() ?? new Uint8Array(BUFFER_BYTES);
-  return spare.shared.pop() ?? new Uint8Array(new SharedArrayBuffer(BUFFER_BYTES));
+  return spare.shared.pop() ?? sharedArray(Uint8Array, BUFFER_BYTES);
 }
 
 /** Nothing may still be reading or writing it. */

@@ -4,6 +4,7 @@ import type { DataType } from "../../../column/column.ts";
 import { matchFields } from "../../../expr/names.ts";
 import { findFields } from "../../_arguments.ts";
 import type { SourceOptions, Splits } from "../_format.ts";
+import { workerTask } from "../_worker_code.ts";
 import { CHUNK_BYTES } from "./_buffers.ts";
 import { ChunkReader, type Cutting, type LentChunk } from "./_chunks.ts";
 import { Decoding } from "./_decoding.ts";
@@ -45,10 +46,6 @@ function givenTypes(names: readonly string[], types: CsvOptions["types"], isMemb
   const byIndex: DataType[] = [];
   given.forEach(([, type], i) => byIndex[indexes[i]!] = type);
   return byIndex;
-}
-
-async function locateWorker(): Promise<{ url: string; name: string }> {
-  return { url: (await import("../../_worker.gen.ts")).workerUrl, name: "runCsvSplit" };
 }
 
 /** A CSV file that is open at its first row of data. Its rows can be read once. */
@@ -154,7 +151,9 @@ export class CsvFile implements AsyncDisposable {
       sizeOf: (split) => split.size,
       decode: decodeChunk,
       // Nothing is gained by sending away the only chunk.
-      worker: this.#isPooled && (this.#isMember || !this.isShort) ? locateWorker : undefined,
+      worker: this.#isPooled && (this.#isMember || !this.isShort)
+        ? () => workerTask("runCsvSplit")
+        : undefined,
       portable: ({ chunk: { bytes, line, isLast }, work }) => ({
         chunk: { bytes, line, isLast },
         work,

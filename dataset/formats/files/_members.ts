@@ -1,4 +1,5 @@
 // From what the caller gave to the files that it stands for.
+import { notFound } from "../../../internal/system.ts";
 import { listFiles, type Listing, sizeOfFile } from "../../../io/glob.ts";
 import { isRepeatable, nameOf, pathOf, type Source } from "../../../io/source.ts";
 import type { FileFormat, Sources } from "./mod.ts";
@@ -50,8 +51,7 @@ function select(path: string, listing: Listing, { ending, warn }: Selector): Mem
       : isFolder
       ? "the folder has no files"
       : "no file matches the pattern";
-    const NotFound = globalThis.Deno?.errors.NotFound ?? Error;
-    throw new NotFound(`Cannot read ${path}: ${problem}; check the path`);
+    throw notFound(`Cannot read ${path}: ${problem}; check the path`);
   }
   const names = (found: typeof files) => listNames(found.map((file) => file.path));
   if (other.length > 0) {

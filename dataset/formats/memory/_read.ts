@@ -12,6 +12,9 @@ const BATCH_ROWS = 2 ** 18;
 /** The least that a job costs: reading its columns once. */
 const NANOSECONDS_PER_BYTE = 0.1;
 
+/** Set by ../_worker_code.ts. Without it, a dataset is scanned on the calling thread. */
+export const tableWorker: { locate?: Splits<unknown, unknown>["worker"] } = {};
+
 interface RowRange {
   readonly start: number;
   readonly end: number;
@@ -52,7 +55,7 @@ function splitsOf(
     leadParts: isLarge ? +!!operator.prefersWhole : undefined,
     sizeOf: ({ start, end }) => end - start,
     decode: (range) => decodeBatch(batchOf(range)),
-    worker: mayShare ? locateWorker : undefined,
+    worker: mayShare ? tableWorker.locate : undefined,
     portable(range) {
       share(columns.map((index) => table.columns[index]!));
       return batchOf(range);
@@ -65,10 +68,6 @@ function splitsOf(
       return { start, end: next = total };
     },
   };
-}
-
-async function locateWorker(): Promise<{ url: string; name: string }> {
-  return { url: (await import("../../_worker.gen.ts")).workerUrl, name: "runTableSplit" };
 }
 
 /** Posting makes a new object of a dictionary, and batches are joined fastest if theirs is one. */

@@ -1,0 +1,79 @@
+// Builds dist/, which is what npm installs. Usage: deno task dist
+import { Buffer } from "node:buffer";
+import { execFileSync } from "node:child_process";
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join, posix } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { stop, transform } from "esbuild";
+import npm from "../package.json" with { type: "json" };
+
+const ROOT = fileURLToPath(new URL("../", import.meta.url));
+const DIST = join(ROOT, "dist");
+
+const read = (file: string) => readFileSync(join(DIST, file), "utf8");
+
+function write(file: string, content: string | Uint8Array): void {
+  mkdirSync(dirname(join(DIST, file)), { recursive: true });
+  writeFileSync(join(DIST, file), content);
+}
+
+/** JavaScript and declarations, as Deno makes them. */
+function unpack(): void {
+  rmSync(DIST, { recursive: true, force: true });
+  mkdirSync(DIST);
+  const pack = ["pack", "--quiet", "--allow-dirty", "--no-source-maps", "-o", "dist/kit.tgz"];
+  execFileSync(Deno.execPath(), pack, { cwd: ROOT, stdio: "inherit" });
+  execFileSync("tar", ["-xzf", "kit.tgz", "--strip-components", "1"], { cwd: DIST });
+  for (const name of ["kit.tgz", "package.json", "docs"]) {
+    rmSync(join(DIST, name), { recursive: true });
+  }
+}
+
+/** Node 22 has no `using`, and some browsers not even its symbols. esbuild makes up these ones. */
+async function lowerUsing(file: string): Promise<void> {
+  const source = read(file);
+  const statements = source.replace(/\/\*\*[^]*?\*\//g, "");
+  if (!/\busing \w+ (=|of)|Symbol\.(asyncD|d)ispose/.test(statements)) return;
+  const { code } = await transform(source, {
+    supported: { using: false },
+    define: { "Symbol.dispose": "$dispose", "Symbol.asyncDispose": "$asyncDispose" },
+  });
+  const symbols = ["dispose", "asyncDispose"].filter((name) => code.includes(`$${name}`))
+    .map((name) => `const $${name} = Symbol.${name} ?? Symbol.for("Symbol.${name}");\n`);
+  write(file, symbols.join("") + code);
+}
+
+/** The command's module, for bin/withal.js to import: it starts though it is not the main one. */
+async function writeCommand(): Promise<void> {
+  const { code } = await transform(read("cli/mod.js"), { define: { "import.meta.main": "true" } });
+  write("cli/bin.js", code);
+}
+
+/** workerd compiles WASM only from files, so its entry points import each binary as one. */
+async function writeWorkerdEntries(): Promise<void> {
+  const lines = ['import { provideModule } from "../asm/modules.js";'];
+  for (const file of readdirSync(join(DIST, "asm")).filter((file) => file.endsWith(".gen.js"))) {
+    const name = file.replace(".gen.js", "");
+    const { binary } = await import(pathToFileURL(join(DIST, "asm", file)).href);
+    write(`workerd/${name}.wasm`, Buffer.from(binary, "base64"));
+    lines.push(
+      `import { binary as ${name}Binary } from "../asm/${file}";`,
+      `import ${name}Module from "./${name}.wasm";`,
+      `provideModule(${name}Binary, ${name}Module);`,
+    );
+  }
+  write("workerd/binaries.js", `${lines.join("\n")}\n`);
+  for (const entry of Object.values(npm.exports)) {
+    if (typeof entry === "string") continue;
+    const target = posix.relative("dist/workerd", entry.default);
+    const code = `import "./binaries.js";\nexport * from "${target}";\n`;
+    write(posix.relative("dist", entry.workerd), code);
+  }
+}
+
+unpack();
+const files = readdirSync(DIST, { recursive: true, encoding: "utf8" });
+await Promise.all(files.filter((file) => /(?<!\.gen)\.js$/.test(file)).map(lowerUsing));
+await writeCommand();
+await writeWorkerdEntries();
+await stop();
