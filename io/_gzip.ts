@@ -1,5 +1,5 @@
 // Writes gzip as one member whose blocks are deflated apart, so that workers can share them. A
-// block's bounds and setting depend only on the data, so the bytes are the same with any pool.
+// block's bounds depend only on the data, so the bytes are the same with any pool.
 import { builtin } from "../internal/builtin.ts";
 import { poolFor, runParts } from "../parallel/driver.ts";
 import type { JobOptions } from "../parallel/job.ts";
@@ -12,7 +12,7 @@ import { workerUrl } from "./_worker.gen.ts";
 type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
 const BLOCK_BYTES = 2 ** 21;
-const NS_PER_BYTE = 6;
+const NS_PER_BYTE = 4;
 /** With no name and no time, from an unknown system. */
 const HEADER = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 255];
 const EMPTY_LAST_BLOCK = [3, 0];
@@ -63,7 +63,7 @@ function trailer(checksum: number, length: number): Uint8Array {
   return Uint8Array.of(...EMPTY_LAST_BLOCK, ...new Uint8Array(words.buffer));
 }
 
-/** For browsers, which have no zlib that could deflate a block alone. */
+/** For browsers, which have no zlib to take the checksum with. */
 async function* gzipAsStream(chunks: Chunks): AsyncGenerator<Uint8Array, void> {
   const { readable, writable } = new CompressionStream("gzip");
   const [reader, writer] = [readable.getReader(), writable.getWriter()];

@@ -23,7 +23,7 @@ const MAY_IMPORT = {
   retry: ["functools", "internal"],
   parallel: ["internal"],
   asm: [],
-  io: ["contextlib", "parallel", "internal"],
+  io: ["asm", "contextlib", "parallel", "internal"],
   column: ["asm", "internal"],
   expr: ["column", "asm", "internal"],
   dataset: ENGINE,

@@ -1,0 +1,81 @@
+// Deflate (RFC 1951): for each block, finds matches, counts symbols, builds codes and writes bits.
+import { buildCode } from "./codes";
+import {
+  count,
+  COUNTS_END,
+  DISTANCE_SYMBOLS,
+  DISTANCES,
+  distanceSymbol,
+  END_OF_BLOCK,
+  HEADS,
+  lengthSymbol,
+  LITERAL_SYMBOLS,
+  LITERALS,
+  MORE_COUNTS,
+  SEQUENCES,
+  WORK,
+} from "./layout";
+import { findMatches } from "./matches";
+import { put, writeHeader, writeSequences } from "./write";
+
+const MAX_CODE_BITS = 14;
+
+/** Counts the symbols of the block that begins at `at`, and gives its end. */
+function countSymbols(scratch: usize, at: usize): usize {
+  memory.fill(scratch, 0, COUNTS_END);
+  const more = scratch + MORE_COUNTS;
+  for (let next = scratch + SEQUENCES;; next += 8) {
+    const end = at + <usize> load<u32>(next);
+    for (; at + 4 <= end; at += 4) {
+      inline.always(count(scratch + LITERALS, load<u8>(at)));
+      inline.always(count(more, load<u8>(at, 1)));
+      inline.always(count(more + 1024, load<u8>(at, 2)));
+      inline.always(count(more + 2048, load<u8>(at, 3)));
+    }
+    for (; at < end; at++) inline.always(count(scratch + LITERALS, load<u8>(at)));
+    const length = <u32> load<u16>(next, 4);
+    if (length == 0) break;
+    inline.always(count(scratch + LITERALS, inline.always(lengthSymbol(length))));
+    inline.always(count(scratch + DISTANCES, inline.always(distanceSymbol(load<u16>(next, 6)))));
+    at += <usize> length;
+  }
+  count(scratch + LITERALS, END_OF_BLOCK);
+  return at;
+}
+
+/** Adds up the four tables of literals, and gives their total. */
+function joinCounts(scratch: usize): u32 {
+  let total: u32 = 0;
+  for (let at = scratch; at < scratch + 1024; at += 4) {
+    const sum = load<u32>(at, LITERALS) + load<u32>(at, MORE_COUNTS) +
+      load<u32>(at, MORE_COUNTS + 1024) + load<u32>(at, MORE_COUNTS + 2048);
+    store<u32>(at, sum, LITERALS);
+    total += sum;
+  }
+  return total;
+}
+
+/**
+ * Compresses `length` bytes to `output`, which has room for twice as many and 1 KiB, and gives the
+ * new length. The result ends on a byte and leaves the stream open, so that results can be joined.
+ */
+export function deflate(input: usize, length: usize, output: usize, scratch: usize): usize {
+  const end = input + length;
+  memory.fill(scratch + HEADS, 0, SEQUENCES - HEADS);
+  store<u8>(output, 0);
+  let place = <u64> output << 3;
+  for (let at = input, literalCost: u32 = 8 * 16; at < end;) {
+    findMatches(scratch, input, at, end, literalCost);
+    const next = countSymbols(scratch, at);
+    const literals = joinCounts(scratch);
+    const bits = buildCode(scratch + LITERALS, LITERAL_SYMBOLS, MAX_CODE_BITS, scratch + WORK);
+    buildCode(scratch + DISTANCES, DISTANCE_SYMBOLS, MAX_CODE_BITS, scratch + WORK);
+    place = writeSequences(scratch, at, writeHeader(scratch, place));
+    if (literals > 0) literalCost = 16 * bits / literals;
+    at = next;
+  }
+  // An empty stored block.
+  const last = <usize> (put(place, 0, 3) + 7 >> 3);
+  store<u32>(last, 0xffff0000);
+  return last + 4 - output;
+}
