@@ -29,6 +29,7 @@ export const enum Binary {
   Greatest,
   FloorDivide,
   Modulo,
+  Atan2,
 }
 
 export const enum Unary {
@@ -40,6 +41,17 @@ export const enum Unary {
   Round,
   Exp,
   Log,
+  Log10,
+  Log2,
+  Log1p,
+  Sin,
+  Cos,
+  Tan,
+  Asin,
+  Acos,
+  Atan,
+  Tanh,
+  Atanh,
 }
 
 export const enum Logic {
@@ -49,12 +61,35 @@ export const enum Logic {
   Xor,
 }
 
-export const enum TimePart {
+export const enum DatePart {
   Year,
   Month,
   Day,
-  Hour,
+  Weekday,
+  /** Months since January of the year 0. */
+  Months,
 }
+
+export const enum TextTest {
+  Equal,
+  Less,
+  Contains,
+  StartsWith,
+  EndsWith,
+  Like,
+}
+
+export const enum TextBuilder {
+  Concat,
+  Trim,
+  Substring,
+  Replace,
+  SplitPart,
+}
+
+/** How many days from 1970 a `Date` reaches, and what a kernel gives for a date beyond that. */
+export const MAX_DAYS = 100_000_000;
+export const NO_DATE = MAX_DAYS + 1;
 
 /** A block has room for a multiple of this many rows, so that no SIMD loop needs a tail. */
 export const GROUP_ROWS = 128;

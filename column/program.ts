@@ -1,7 +1,7 @@
 // Runs kernels block by block over registers: slices of a small WASM memory that stay in the cache.
+import { Arena } from "../asm/arena.ts";
 import { binary, type Kernels } from "../asm/expr.gen.ts";
 import { CONSTANT_BYTES, CONSTANT_TAG, GROUP_ROWS, type Lane } from "../asm/expr_codes.ts";
-import { Machine, SCRATCH_START } from "../asm/machine.ts";
 import { bytesOf, type Column } from "./column.ts";
 
 /** The array for each `Lane`, in its order. */
@@ -24,7 +24,6 @@ export const BIT = 1 / 8;
 const BLOCK_ROWS = 16_384;
 /** Room for a kernel to run over, which also keeps registers out of each other's cache sets. */
 const PADDING = 192;
-const KEPT_BYTES = 4 << 20;
 
 /** A block of values in scratch memory. */
 export interface Register {
@@ -35,23 +34,9 @@ export interface Register {
   /** Fills it for each block; or, for a table or constant, once. */
   readonly fill: (at: number, rows: number, start: number) => void;
   readonly isFixed: boolean;
-  lastReader?: Register | "caller";
+  /** Its place in the program, which is after all that it reads. */
+  readonly order: number;
 }
-
-class Scratch extends Machine<Kernels> {
-  #views: Column["values"][] = [];
-
-  override reserve(end: number): void {
-    if (end > this.bytes.length) this.#views = [];
-    super.reserve(end);
-  }
-
-  view(lane: Lane): Column["values"] {
-    return this.#views[lane] ??= new ARRAYS[lane](this.bytes.buffer);
-  }
-}
-
-let shared: Scratch | undefined;
 
 export function laneOf(values: Column["values"]): Lane {
   return ARRAYS.findIndex((Storage) => values instanceof Storage);
@@ -61,20 +46,36 @@ export function widthOf(lane: Lane): number {
   return ARRAYS[lane].BYTES_PER_ELEMENT;
 }
 
-/** Registers and what fills them. A program runs to its end before another is made. */
+/** Registers and what fills them. Its `kernels` and memory are there only while it runs. */
 export class Program {
-  readonly machine: Scratch = shared ??= new Scratch(binary);
-  readonly kernels: Kernels = this.machine.kernels;
-  readonly #rows: number;
+  readonly rows: number;
   readonly #blockRows: number;
-  readonly #registers: Register[] = [];
   readonly #bitmaps: Register[] = [];
+  #registers = 0;
+  #arena: Arena<Kernels> | undefined;
+  #views: Column["values"][] = [];
 
-  /** A program of many `steps` gets smaller blocks, since it may need as many registers. */
-  constructor(rows: number, steps = 0) {
-    this.#rows = rows;
-    const most = steps <= 24 ? BLOCK_ROWS : steps <= 256 ? BLOCK_ROWS / 4 : BLOCK_ROWS / 32;
+  /** A program of many `operations` gets smaller blocks, since it may need as many registers. */
+  constructor(rows: number, operations = 0) {
+    this.rows = rows;
+    const most = operations <= 24
+      ? BLOCK_ROWS
+      : operations <= 256
+      ? BLOCK_ROWS / 4
+      : BLOCK_ROWS / 32;
     this.#blockRows = Math.min(Math.ceil(rows / GROUP_ROWS) * GROUP_ROWS, most);
+  }
+
+  get kernels(): Kernels {
+    return this.#arena!.kernels;
+  }
+
+  get bytes(): Uint8Array {
+    return this.#arena!.bytes;
+  }
+
+  view(lane: Lane): Column["values"] {
+    return this.#views[lane] ??= new ARRAYS[lane](this.#arena!.bytes.buffer);
   }
 
   /** A register of `width` bytes a row, which `fill` computes from `reads`. */
@@ -85,18 +86,18 @@ export class Program {
   load(values: Column["values"]): Register {
     const [lane, width] = [laneOf(values), values.BYTES_PER_ELEMENT];
     return this.compute(width, [], (at, rows, start) => {
-      this.machine.view(lane).set(values.subarray(start, start + rows) as never, at / width);
+      this.view(lane).set(values.subarray(start, start + rows) as never, at / width);
     });
   }
 
   loadBits(bitmap: Uint8Array): Register {
     return this.compute(BIT, [], (at, rows, start) => {
-      this.machine.bytes.set(bitmap.subarray(start / 8, Math.ceil((start + rows) / 8)), at);
+      this.bytes.set(bitmap.subarray(start / 8, Math.ceil((start + rows) / 8)), at);
     });
   }
 
   table(contents: ArrayBufferView): Register {
-    const fill = (at: number) => this.machine.bytes.set(bytesOf(contents), at);
+    const fill = (at: number) => this.bytes.set(bytesOf(contents), at);
     return this.#add(contents.byteLength, [], fill, true);
   }
 
@@ -105,7 +106,7 @@ export class Program {
     const width = widthOf(lane);
     const bytes = whole ? this.#blockRows * width : CONSTANT_BYTES;
     const register = this.#add(bytes, [], (at) => {
-      this.machine.view(lane).fill(value as never, at / width, (at + bytes) / width);
+      this.view(lane).fill(value as never, at / width, (at + bytes) / width);
       if (!whole) register.at |= CONSTANT_TAG;
     }, true);
     return register;
@@ -113,14 +114,14 @@ export class Program {
 
   allBits(bit: boolean): Register {
     const bytes = this.#blockRows * BIT;
-    const fill = (at: number) => void this.machine.bytes.fill(bit ? 255 : 0, at, at + bytes);
+    const fill = (at: number) => void this.bytes.fill(bit ? 255 : 0, at, at + bytes);
     return this.#bitmaps[Number(bit)] ??= this.#add(bytes, [], fill, true);
   }
 
   /** The first `length` values of a register, not copied. */
   read(register: Register, lane: Lane, length: number): Column["values"] {
     const first = register.at / widthOf(lane);
-    return this.machine.view(lane).subarray(first, first + length);
+    return this.view(lane).subarray(first, first + length);
   }
 
   /** Computes `results` and what they need, and calls `consume` after each block. */
@@ -128,19 +129,21 @@ export class Program {
     results: readonly (Register | undefined)[],
     consume: (rows: number, start: number) => void,
   ): void {
-    for (const result of results) if (result) result.lastReader = "caller";
-    const needed = this.#registers.reverse().filter((register) => {
-      if (register.lastReader) { for (const read of register.reads) read.lastReader ??= register; }
-      return register.lastReader;
-    }).reverse();
-    this.machine.reserve(allocate(needed));
-    if (this.machine.bytes.length > KEPT_BYTES) shared = undefined;
-    for (const register of needed) if (register.isFixed) register.fill(register.at, 0, 0);
-    const computed = needed.filter((register) => !register.isFixed);
-    for (let start = 0; start < this.#rows; start += this.#blockRows) {
-      const rows = Math.min(this.#blockRows, this.#rows - start);
-      for (const register of computed) register.fill(register.at, rows, start);
-      consume(rows, start);
+    const { needed, lastReaders } = schedule(results.filter((result) => result !== undefined));
+    const arena = this.#arena = Arena.lease<Kernels>(binary);
+    try {
+      arena.reserve(allocate(needed, lastReaders, arena.top));
+      this.#views = [];
+      for (const register of needed) if (register.isFixed) register.fill(register.at, 0, 0);
+      const computed = needed.filter((register) => !register.isFixed);
+      for (let start = 0; start < this.rows; start += this.#blockRows) {
+        const rows = Math.min(this.#blockRows, this.rows - start);
+        for (const register of computed) register.fill(register.at, rows, start);
+        consume(rows, start);
+      }
+    } finally {
+      this.#arena = undefined;
+      arena.release();
     }
   }
 
@@ -150,24 +153,36 @@ export class Program {
     fill: Register["fill"],
     isFixed: boolean,
   ): Register {
-    const register = { at: 0, bytes, reads, fill, isFixed, lastReader: undefined };
-    this.#registers.push(register);
-    return register;
+    return { at: 0, bytes, reads, fill, isFixed, order: this.#registers++ };
   }
 }
 
+/** The last register to read each. A result has none, since the caller reads it. */
+type LastReaders = Map<Register, Register>;
+
+/** The registers that the results need, in the order to fill them. */
+function schedule(results: readonly Register[]): { needed: Register[]; lastReaders: LastReaders } {
+  const found = new Set(results);
+  for (const register of found) for (const read of register.reads) found.add(read);
+  const needed = [...found].sort((a, b) => a.order - b.order);
+  const lastReaders: LastReaders = new Map();
+  for (const register of needed) for (const read of register.reads) lastReaders.set(read, register);
+  for (const result of results) lastReaders.delete(result);
+  return { needed, lastReaders };
+}
+
 /** Gives each register an address, reusing those that nobody will read again. Returns the end. */
-function allocate(registers: readonly Register[]): number {
+function allocate(registers: readonly Register[], lastReaders: LastReaders, start: number): number {
   const free = new Map<number, number[]>();
   // Large arrays start 16 bytes into a cache line, and a copy is fastest when both sides do.
-  let end = SCRATCH_START + 16;
+  let end = start + 16;
   for (const register of registers) {
     const reused = register.isFixed ? undefined : free.get(register.bytes)?.pop();
     register.at = reused ?? end;
     if (reused === undefined) end += Math.ceil(register.bytes / 64) * 64 + PADDING;
     for (const read of register.reads) {
-      if (read.isFixed || read.lastReader !== register) continue;
-      read.lastReader = undefined;
+      if (read.isFixed || lastReaders.get(read) !== register) continue;
+      lastReaders.delete(read);
       if (!free.has(read.bytes)) free.set(read.bytes, []);
       free.get(read.bytes)!.push(read.at);
     }

@@ -41,7 +41,7 @@ export function compressColumn(column: Column, bitmap: Uint8Array, count: number
   const outBits = validity && new Uint8Array(bitmapBytes(count));
   const valid = validity && program.loadBits(validity);
   const packedBits = valid && program.compute(BIT, [valid, bits, packed], (at, rows) => {
-    program.machine.bytes[at] = outBits![filled >>> 3] ?? 0;
+    program.bytes[at] = outBits![filled >>> 3] ?? 0;
     program.kernels.compressBits(valid.at, bits.at, at, filled & 7, rows);
     const bytes = program.read(packedBits!, Lane.U8, bitmapBytes((filled & 7) + kept));
     outBits!.set(bytes as Uint8Array, filled >>> 3);

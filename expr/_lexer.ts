@@ -105,8 +105,8 @@ function readToken(piece: string, at: number, place: Place): [Token, length: num
   const text = word ?? match(SYMBOL, piece, at);
   if (text === undefined) {
     const hint = HINTS[first] ?? (/[‘’“”]/.test(first) ? "use straight quotes" : undefined);
-    const mend = hint ?? "put text in quotes, or a name in backticks";
-    throw syntaxError(`${quote(first)} has no meaning here; ${mend}`, place);
+    const fix = hint ?? "put text in quotes, or a name in backticks";
+    throw syntaxError(`${quote(first)} has no meaning here; ${fix}`, place);
   }
   const lower = text.toLowerCase();
   if (CONSTANTS.has(lower) || CONSTANTS.has(text)) {
@@ -141,6 +141,6 @@ function readQuoted(piece: string, start: number, place: Place): [content: strin
     else content += piece[at++];
   }
   const isCutByValue = place.position - start + piece.length < place.text.length;
-  const mend = isCutByValue ? "a ${value} needs no quotes" : `end it with ${mark}`;
-  throw syntaxError(`this quote never closes; ${mend}`, place);
+  const fix = isCutByValue ? "a ${value} needs no quotes" : `end it with ${mark}`;
+  throw syntaxError(`this quote never closes; ${fix}`, place);
 }

@@ -20,7 +20,8 @@ export const LEVELS: ReadonlyMap<string, number> = new Map([
 
 const HINTS = new Map([
   ["between", "write low <= A <= high"],
-  ["like", "use contains, startswith or endswith"],
+  ["like", "write like(A, 'pattern')"],
+  ["when", "write where(condition, a, b)"],
   ["if", "write where(condition, a, b)"],
 ]);
 
@@ -120,8 +121,8 @@ class Parser {
     }
     const isNull = this.#next.kind === "value" && /^(null|none)$/i.test(this.#next.text);
     if (isNull && (operator === "==" || operator === "!=")) {
-      const mend = operator === "==" ? "is null" : "is not null";
-      throw syntaxError(`${operator} ${this.#next.text} is never true; write ${mend}`, place);
+      const fix = operator === "==" ? "is null" : "is not null";
+      throw syntaxError(`${operator} ${this.#next.text} is never true; write ${fix}`, place);
     }
     const right = this.#expression(COMPARISON_LEVEL + 1);
     return [call(operator, [left, right], place), right];

@@ -1,49 +1,96 @@
-// The typed tree, and the conversions that bring operands to one type.
+// The typed tree, and the operations that it is made of.
 import type { DataType, Field, Value } from "../column/column.ts";
-import { MICROS_PER_DAY, msToMicros, parseIsoTime } from "../column/time.ts";
-import { type CallNode, quote, typeError } from "./_tree.ts";
+import type { Register } from "../column/program.ts";
+import { msToMicros } from "../column/time.ts";
+import type { Texts } from "./_codes.ts";
+import type { TextBudget } from "./_texts.ts";
+import { type Place, quote, typeError } from "./_tree.ts";
+import type { Vector, Vectors } from "./_vectors.ts";
 
 /** A date is held as days since 1970, and a timestamp as microseconds. */
 export type Constant = number | bigint | boolean | string | null;
 
-export type Arithmetic = "+" | "-" | "*" | "/" | "//" | "%" | "**" | "least" | "greatest";
-export type MathFunction = "negate" | "abs" | "sqrt" | "exp" | "log" | "floor" | "ceil" | "round";
-export type Comparison = "<" | "<=" | "==" | "!=";
-export type TextTest = "contains" | "startswith" | "endswith";
-
-/** What the evaluator can do. The operands of an operation have one type, but for `order`'s. */
-export type Operation =
-  | Arithmetic
-  | MathFunction
-  | Comparison
-  | TextTest
-  | ("column" | "literal" | "convert" | "order" | "in" | "is null" | "where")
-  | ("and" | "or" | "not" | "lower" | "upper" | "length" | "year" | "month" | "day" | "hour");
+/** What is known of some values besides their type. */
+export type Traits = Pick<Field, "note" | "hasDates" | "hasNumbers" | "isFloat32" | "isWhole">;
 
 export interface Term {
-  readonly op: Operation;
+  readonly op: Operation | "column" | "literal";
   /** A bare `null` has no type until it meets one. */
   readonly type: DataType | "null";
   readonly args: readonly Term[];
   /** A literal's value, or a column's index. */
   readonly value?: Constant;
-  /** The list of `in`. */
+  /** The constants of an operation, such as the list of `in` or the unit of `dateTrunc`. */
   readonly values?: readonly Constant[];
   readonly field?: Field;
+  readonly traits?: Traits;
 }
 
-/** Where a type is being checked. In a voxel formula, booleans and numbers stand for each other. */
+/** A call whose types are being checked. In a voxel formula, booleans and numbers mix. */
 export interface Site {
-  readonly node: CallNode;
+  readonly name: string;
+  readonly place?: Place | undefined;
   readonly noun: "column" | "volume";
 }
 
-export function term(op: Operation, type: Term["type"], ...args: Term[]): Term {
+/** A function or operator of the language. Its term is made of operations, so it can be run. */
+export interface FunctionEntry<Name extends string = string> {
+  readonly name: Name;
+  readonly arity: readonly [fewest: number, most: number];
+  check(site: Site, args: Arguments): Term;
+}
+
+/** As many as the entry's arity allows. */
+export type Arguments = readonly [Term, Term, Term, ...Term[]];
+
+/** A value for each row: a bitmap for booleans, `Texts` for strings, and else a `Vector`. */
+export type Values = Register | Texts | Vector;
+
+/** What the kernels make of a term. */
+export interface Lowered<T = Values> {
+  readonly type: DataType;
+  readonly values: T;
+  /** Set for the rows that have a value; absent when all have. Under a null the value is arbitrary. */
+  readonly valid?: Register | undefined;
+  /** Set for the rows that are an error if the result depends on them. */
+  readonly failed?: Register | undefined;
+}
+
+/** An operation on its way to kernels. */
+export interface Call {
+  readonly vectors: Vectors;
+  readonly budget: TextBudget;
+  readonly type: DataType;
+  readonly constants: readonly Constant[];
+  readonly operands: readonly Lowered[];
+  /** Of the result. Unless the operation changes them, nulls and errors spread from its operands. */
+  valid: Register | undefined;
+  failed: Register | undefined;
+  /** Makes an error of each row that is neither null nor set in `ok`. */
+  require(ok: Register, quoted: Vector, explain: (value: never) => Error): void;
+}
+
+/** Something that the evaluator can do. A plan holds only its name. */
+export interface Operation {
+  readonly name: string;
+  readonly lower: (call: Call, ...operands: never[]) => Values;
+}
+
+export const OPERATIONS: Map<string, Operation> = new Map();
+
+export function operation(name: string, lower: Operation["lower"]): Operation {
+  if (OPERATIONS.has(name)) throw new Error(`Two operations are named ${name}`);
+  return OPERATIONS.set(name, { name, lower }).get(name)!;
+}
+
+export function term(op: Operation, type: DataType, ...args: Term[]): Term {
   return { op, type, args };
 }
 
 export function literal(type: Term["type"], value: Constant): Term {
-  return { op: "literal", type, args: [], value };
+  const isWhole = Number.isInteger(value) && Math.abs(value as number) < 2 ** 63;
+  const isFloat32 = typeof value === "number" && Object.is(Math.fround(value), value);
+  return { op: "literal", type, args: [], value, traits: { isWhole, isFloat32 } };
 }
 
 export function literalOf(value: Value): Term {
@@ -51,8 +98,26 @@ export function literalOf(value: Value): Term {
   return literal(value === null ? "null" : typeof value as DataType, value);
 }
 
+export function columnTerm(index: number, field: Field): Term {
+  if (field.isEmpty) return literal("null", null);
+  return { op: "column", type: field.type, args: [], value: index, field, traits: field };
+}
+
 export function isLiteral({ op }: Term): boolean {
   return op === "literal";
+}
+
+export function isTemporal({ type }: Term): boolean {
+  return type === "date" || type === "timestamp";
+}
+
+/** The traits of a value that is always one of `choices`. */
+export function sharedTraits(choices: readonly Term[]): Traits {
+  const given = choices.filter((each) => each.value !== null);
+  const { note, hasDates, hasNumbers } = given.find((each) => each.traits?.note)?.traits ?? {};
+  const isFloat32 = given.every((each) => each.traits?.isFloat32) && !given.every(isLiteral);
+  const isWhole = given.every((each) => each.traits?.isWhole);
+  return { note, hasDates, hasNumbers, isFloat32, isWhole };
 }
 
 export function describe({ op, type, value, field }: Term, noun: string): string {
@@ -63,81 +128,27 @@ export function describe({ op, type, value, field }: Term, noun: string): string
   return typeof value === "string" ? `the text ${quote(value)}` : `the ${type} ${value}`;
 }
 
-/** Throws a type error. Where a column says why it is text, that takes the place of the mend. */
-export function refuse(site: Site, problem: string, mend: string, terms: readonly Term[]): never {
-  const note = terms.find((each) => each.field?.note)?.field?.note;
-  const { name, place } = site.node;
-  const action = /^[a-z]+$/.test(name) && !/^(and|or|not|in)$/.test(name)
-    ? `call ${name}`
-    : `apply "${name}"`;
-  throw typeError(action, `${problem}; ${note ?? mend}`, place);
+/** Throws a type error. Where one of `terms` says why it is text, that takes the place of the fix. */
+export function refuse(
+  site: Site,
+  problem: string,
+  fix: string,
+  terms: readonly Term[] = [],
+): never {
+  const note = terms.find((each) => each.traits?.note)?.traits?.note;
+  const { name, place } = site;
+  const isCall = /^\w+$/.test(name) && !/^(and|or|not|in)$/.test(name);
+  throw typeError(isCall ? `call ${name}` : `apply "${name}"`, `${problem}; ${note ?? fix}`, place);
 }
 
-/** Converts a null, a boolean or bigint to a number, a date to a timestamp, or a literal back. */
-export function convert(from: Term, type: DataType): Term {
-  if (from.type === type) return from;
-  if (!isLiteral(from)) return term("convert", type, from);
-  const value = from.value as number;
-  if (from.value === null) return literal(type, null);
-  if (type === "timestamp") return literal(type, BigInt(value) * MICROS_PER_DAY);
-  if (type === "date") return literal(type, Number(BigInt(value) / MICROS_PER_DAY));
-  return literal(type, type === "bigint" ? BigInt(value) : Number(value));
-}
-
-export function isTemporal({ type }: Term): boolean {
-  return type === "date" || type === "timestamp";
-}
-
-function readTime(site: Site, text: string): Term {
-  const time = parseIsoTime(text);
-  if (time) return convert(literal("timestamp", time.micros), time.hasTime ? "timestamp" : "date");
-  const mend = "write ISO 8601, as in '2024-03-31' or '2024-03-31T14:30:00Z'";
-  return refuse(site, `${quote(text)} is not a date`, mend, []);
-}
-
-/**
- * The type that two kinds of operand meet in. Literals give way to an exact column: a whole number
- * beside a bigint is a bigint, and a midnight beside a date is a date.
- */
-function meet(terms: readonly Term[], exact: DataType, loose: DataType): DataType {
-  const fits = ({ op, value }: Term) =>
-    op === "literal" &&
-    (typeof value === "bigint"
-      ? value % MICROS_PER_DAY === 0n
-      : value === null || Number.isSafeInteger(value));
-  return terms.every((each) => each.type !== loose || fits(each)) ? exact : loose;
-}
-
-/** The operands, all of one type: `fallback` if all are null. */
-export function unify(site: Site, given: readonly Term[], fallback: DataType = "number"): Term[] {
-  const terms = given.some(isTemporal)
-    ? given.map((each) => typeof each.value === "string" ? readTime(site, each.value) : each)
-    : given;
-  const types = new Set(terms.map((each) => each.type));
-  types.delete("null");
-  const merge = (from: DataType, into: DataType, type: () => DataType): void => {
-    if (!types.has(from) || !types.has(into)) return;
-    types.delete(type() === from ? into : from);
-  };
-  merge("date", "timestamp", () => meet(terms, "date", "timestamp"));
-  merge("bigint", "number", () => meet(terms, "bigint", "number"));
-  if (site.noun === "volume") merge("boolean", "number", () => "number");
-  const [type = fallback, other] = types as Set<DataType>;
-  if (other === undefined) return terms.map((each) => convert(each, type));
-  const pair = terms.filter((each, i) =>
-    types.has(each.type) && terms.findIndex((first) => first.type === each.type) === i
-  ).slice(0, 2);
-  const problem = `${describe(pair[0]!, site.noun)} and ${
-    describe(pair[1]!, site.noun)
-  } differ in type`;
-  return refuse(site, problem, mendFor(pair), pair);
-}
-
-function mendFor(pair: readonly Term[]): string {
-  const written = pair.find(isLiteral);
-  const wanted = pair.find((each) => each !== written)!;
-  if (!written) return "use two of one type";
-  if (isTemporal(wanted)) return "write a date in quotes, as in '2024-03-31'";
-  if (wanted.type === "string") return "write text in quotes";
-  return wanted.type === "boolean" ? "write true or false" : "write a number, with no quotes";
+export function checkArity(
+  { name, place }: Site,
+  given: number,
+  [fewest, most]: FunctionEntry["arity"],
+  hint = "",
+): void {
+  if (given >= fewest && given <= most) return;
+  const range = most === Infinity ? " or more" : most > fewest ? ` or ${most}` : "";
+  const problem = `it takes ${fewest}${range} argument${most === 1 ? "" : "s"}, not ${given}`;
+  throw typeError(`call ${name}`, problem + hint, place);
 }

@@ -1,206 +1,242 @@
-// Operations on text. A text is a code into a dictionary, so most work is done once for each entry,
+// Runs kernels on text. A text is a code into a dictionary, so the work is done once for each entry,
 // before the program runs, and each row only looks its answer up.
-import { Binary, Lane } from "../asm/expr_codes.ts";
-import { SCRATCH_START } from "../asm/machine.ts";
-import { bitmapBytes, setBit } from "../column/bitmap.ts";
-import { bytesOf, type Dictionary } from "../column/column.ts";
-import {
-  compareEntries,
-  dictionaryOf,
-  entryCount,
-  entryTexts,
-  joinDictionaries,
-} from "../column/dictionary.ts";
-import { BIT, type Program, type Register, widthOf } from "../column/program.ts";
-import type { Comparison, TextTest } from "./_terms.ts";
-import { constant, type Vector, vector, type Vectors } from "./_vectors.ts";
+import { Arena } from "../asm/arena.ts";
+import { binary, type Kernels } from "../asm/expr.gen.ts";
+import { CONSTANT_TAG, TextBuilder, TextTest } from "../asm/expr_codes.ts";
+import { bitmapBytes } from "../column/bitmap.ts";
+import type { Dictionary } from "../column/column.ts";
+import { allocateText, entryCount } from "../column/dictionary.ts";
+import type { Register } from "../column/program.ts";
+import { combineCodes, entriesIn, gather, rowIndexes, type Texts } from "./_codes.ts";
+import { constant, type Vector, type Vectors } from "./_vectors.ts";
 
-/** A text for each row. */
-export interface Texts {
+const MIB = 2 ** 20;
+const MAX_BUILT_TEXT = 16 * MIB;
+const CHUNK_CASES = 2048;
+
+export function byteSize({ offsets }: Dictionary): number {
+  return offsets.at(-1)! - offsets[0]!;
+}
+
+/** Bounds the text that one expression builds, since a few nested calls could fill any memory. */
+export class TextBudget {
+  readonly #read: number;
+  #left: number;
+
+  /** A result that is no larger than the `read` bytes of its columns costs nothing. */
+  constructor(rows: number, read: number) {
+    this.#read = read;
+    this.#left = 64 * MIB + 256 * rows + 16 * read;
+  }
+
+  check(name: string, bytes: number): void {
+    if (bytes - this.#read <= this.#left) return;
+    throw new RangeError(
+      `Cannot call ${name}: the expression builds more text than its limit, which is 64 MiB, ` +
+        "256 bytes a row and 16 times the text that it reads; build less, or in several steps",
+    );
+  }
+
+  spend(name: string, bytes: number): void {
+    this.check(name, bytes);
+    this.#left -= Math.max(bytes - this.#read, 0);
+  }
+}
+
+/** An operand in each case. Without `entries`, case i has entry i, or the only entry. */
+type CaseOperand =
+  | { readonly dictionary: Dictionary; readonly entries?: Uint32Array }
+  | { readonly dictionary?: undefined; readonly numbers: Float64Array };
+
+/** The combinations of operands to compute, and which of them each row has. */
+interface Cases {
+  readonly count: number;
   readonly codes: Vector;
-  readonly dictionary: Dictionary;
+  readonly operands: readonly CaseOperand[];
 }
 
-type PairTest = (a: Dictionary, i: number, b: Dictionary, j: number) => boolean;
-
-/** Entries are searched about this many bytes at a time. */
-const SEARCH_BYTES = 65_536;
-
-function sizeOf({ offsets }: Dictionary, entry: number): number {
-  return offsets[entry + 1]! - offsets[entry]!;
+function isTexts(operand: Texts | Vector): operand is Texts {
+  return "dictionary" in operand;
 }
 
-/** Whether entry `j` of `b` stands `shift` bytes into entry `i` of `a`, which has room for it. */
-function standsAt(a: Dictionary, i: number, shift: number, b: Dictionary, j: number): boolean {
-  let at = a.offsets[i]! + shift;
-  for (let k = b.offsets[j]!, end = b.offsets[j + 1]!; k < end; k++) {
-    if (a.bytes[at++] !== b.bytes[k]) return false;
-  }
-  return true;
+function isConstant(operand: Texts | Vector): boolean {
+  return isTexts(operand) ? entryCount(operand.dictionary) === 1 : operand.constant !== undefined;
 }
 
-const equal: PairTest = (a, i, b, j) => sizeOf(a, i) === sizeOf(b, j) && standsAt(a, i, 0, b, j);
-
-const TESTS: Record<Exclude<Comparison, "!="> | TextTest, PairTest> = {
-  "==": equal,
-  "<": (a, i, b, j) => compareEntries(a, i, b, j) < 0,
-  "<=": (a, i, b, j) => compareEntries(a, i, b, j) <= 0,
-  startswith: (a, i, b, j) => sizeOf(a, i) >= sizeOf(b, j) && standsAt(a, i, 0, b, j),
-  endswith: (a, i, b, j) =>
-    sizeOf(a, i) >= sizeOf(b, j) && standsAt(a, i, sizeOf(a, i) - sizeOf(b, j), b, j),
-  contains: (a, i, b, j) => {
-    for (let shift = sizeOf(a, i) - sizeOf(b, j); shift >= 0; shift--) {
-      if (standsAt(a, i, shift, b, j)) return true;
+/** Every combination of entries is a case, unless the rows are fewer: then every row is. */
+function casesOf(vectors: Vectors, given: readonly (Texts | Vector)[]): Cases {
+  const varying = given.filter((operand) => !isConstant(operand));
+  const sizes = new Map(varying.filter(isTexts).map((x) => [x.codes, entryCount(x.dictionary)]));
+  const combinations = [...sizes.values()].reduce((product, size) => product * size, 1);
+  const { rows } = vectors.program;
+  const byRow = !varying.every(isTexts) || sizes.size > 1 && combinations > rows;
+  const count = byRow ? rows : combinations;
+  const entriesOf = new Map<Vector, Uint32Array>();
+  let codes = byRow ? rowIndexes(vectors) : varying.length > 0 ? undefined : constant(0);
+  let repeats = count;
+  for (const [own, size] of sizes) {
+    if (byRow) entriesOf.set(own, new Uint32Array(vectors.toArray(own) as Uint32Array));
+    else {
+      if (sizes.size > 1) entriesOf.set(own, countUp(count, repeats /= size, size));
+      codes = codes ? combineCodes(vectors, codes, size, own) : own;
     }
-    return false;
-  },
-};
-
-export function testTexts(
-  vectors: Vectors,
-  op: Comparison | TextTest,
-  a: Texts,
-  b: Texts,
-): Register {
-  if (op === "!=") return vectors.not(testTexts(vectors, "==", a, b));
-  const [test, left, right, { program }] = [TESTS[op], a.dictionary, b.dictionary, vectors];
-  if (entryCount(right) === 1) {
-    const found = op === "contains" && sizeOf(right, 0) > 0 && search(program, left, right);
-    return lookUp(vectors, a, found ? (i) => found[i] === 1 : (i) => test(left, i, right, 0));
   }
-  if (entryCount(left) === 1) return lookUp(vectors, b, (j) => test(left, 0, right, j));
-  const [first, second] = [wideCodes(vectors, a), wideCodes(vectors, b)];
-  return program.compute(BIT, [first, second], (out, rows) => {
-    const i = program.read(first, Lane.I32, rows) as Int32Array;
-    const j = program.read(second, Lane.I32, rows) as Int32Array;
-    const bits = program.machine.bytes.subarray(out, out + bitmapBytes(rows)).fill(0);
-    for (let row = 0; row < rows; row++) if (test(left, i[row]!, right, j[row]!)) setBit(bits, row);
+  const operands = given.map((operand): CaseOperand => {
+    if (isTexts(operand)) {
+      const entries = isConstant(operand) ? undefined : entriesOf.get(operand.codes);
+      return { dictionary: operand.dictionary, entries };
+    }
+    const values = isConstant(operand) ? [operand.constant] : vectors.toArray(operand);
+    return { numbers: new Float64Array(values as number[]) };
   });
+  return { count, codes: codes!, operands };
 }
 
-function hash({ bytes, offsets }: Dictionary, entry: number): number {
-  let sum = 0;
-  for (let at = offsets[entry]!, end = offsets[entry + 1]!; at < end; at++) {
-    sum = Math.imul(sum ^ bytes[at]!, 0x9e3779b1) + 1;
-  }
-  return sum >> 2;
+/** Each number below `size` in turn, `repeats` times, over and over. */
+function countUp(length: number, repeats: number, size: number): Uint32Array {
+  return new Uint32Array(length).map((_, i) => Math.floor(i / repeats) % size);
 }
 
-export function textIsIn(vectors: Vectors, texts: Texts, values: readonly string[]): Register {
-  const list = dictionaryOf(values, false);
-  const byHash = new Map<number, number[]>();
-  for (const j of values.keys()) {
-    const key = hash(list, j);
-    byHash.get(key)?.push(j) ?? byHash.set(key, [j]);
-  }
-  const { dictionary } = texts;
-  return lookUp(vectors, texts, (i) => {
-    return byHash.get(hash(dictionary, i))?.some((j) => equal(dictionary, i, list, j)) ?? false;
-  });
-}
-
-/** The rows whose entry passes. */
-function lookUp(vectors: Vectors, texts: Texts, passes: (entry: number) => boolean): Register {
-  const [entries, { codes }, { program }] = [entryCount(texts.dictionary), texts, vectors];
-  const set = new Uint8Array(Math.max(bitmapBytes(entries), 32));
-  let count = 0;
-  let last = 0;
-  for (let entry = 0; entry < entries; entry++) {
-    if (!passes(entry)) continue;
-    setBit(set, last = entry);
-    count++;
-  }
-  if (count === 0 || count === entries) return program.allBits(count > 0);
-  if (count === 1) return vectors.compare("==", codes, constant(last));
-  const [a, table] = [vectors.in(codes.lane, codes), program.table(set)];
-  return program.compute(BIT, [a, table], (out, rows) => {
-    program.kernels.memberOfCodes(widthOf(codes.lane), a.at, table.at, out, rows);
-  });
-}
-
-/** A byte for each entry: 1 if it has the one entry of `needle` in it. */
-function search(
-  { machine }: Program,
+/** Copies entries in, and gives the addresses of offset 0 and of the offsets. */
+function writeEntries(
+  arena: Arena<Kernels>,
   { bytes, offsets }: Dictionary,
-  needle: Dictionary,
-): Uint8Array {
-  const found = new Uint8Array(offsets.length - 1);
-  const wanted = needle.bytes.subarray(needle.offsets[0], needle.offsets[1]);
-  for (let first = 0, end = 0; first < found.length; first = end) {
-    do end++; while (
-      end < found.length && offsets[end]! - offsets[first]! + end - first < SEARCH_BYTES
-    );
-    const text = bytes.subarray(offsets[first], offsets[end]);
-    const outAt = SCRATCH_START + (end - first + 1) * 4;
-    const needleAt = outAt + end - first;
-    const textAt = needleAt + wanted.length;
-    machine.reserve(textAt + text.length + 16);
-    machine.bytes.set(bytesOf(offsets.subarray(first, end + 1)), SCRATCH_START);
-    machine.bytes.set(wanted, needleAt);
-    machine.bytes.set(text, textAt);
-    machine.kernels.containsText(
-      SCRATCH_START,
-      end - first,
-      textAt,
-      needleAt,
-      wanted.length,
-      outAt,
-    );
-    found.set(machine.bytes.subarray(outAt, needleAt), first);
+  first = 0,
+  end = offsets.length - 1,
+): [text: number, offsets: number] {
+  const text = arena.write(bytes.subarray(offsets[first], offsets[end])) - offsets[first]!;
+  return [text, arena.write(offsets.subarray(first, end + 1))];
+}
+
+/** Copies in what all chunks share. The function that it returns adds one chunk's operand. */
+function placeOperand(
+  arena: Arena<Kernels>,
+  operand: CaseOperand,
+): (first: number, count: number) => number {
+  const listSpans = ([text, offsets]: [number, number], codes: number, count: number): number => {
+    const spans = arena.allocate(count * 8);
+    arena.kernels.listSpans(text, offsets, codes, spans, count);
+    return spans;
+  };
+  const tagged = (at: number) => () => at + CONSTANT_TAG;
+  if (!operand.dictionary) {
+    const { numbers } = operand;
+    if (numbers.length === 1) return tagged(arena.write(numbers));
+    return (first, count) => arena.write(numbers.subarray(first, first + count));
   }
-  return found;
+  const { dictionary, entries } = operand;
+  if (!entries && entryCount(dictionary) > 1) {
+    return (first, count) =>
+      listSpans(writeEntries(arena, dictionary, first, first + count), 0, count);
+  }
+  const whole = writeEntries(arena, dictionary);
+  if (!entries) return tagged(listSpans(whole, 0, 1));
+  return (first, count) =>
+    listSpans(whole, arena.write(entries.subarray(first, first + count)), count);
 }
 
-/** The codes as 32-bit values, one for each row even if they are all the same. */
-function wideCodes(vectors: Vectors, { codes }: Texts): Register {
-  if (codes.constant === undefined) return vectors.in(Lane.I32, codes);
-  return vectors.program.constant(Lane.I32, codes.constant, true);
+/** Some of the cases, in the kernels' memory. */
+interface Chunk {
+  readonly arena: Arena<Kernels>;
+  /** The address of the list of operands. */
+  readonly operands: number;
+  readonly work: number;
+  readonly first: number;
+  readonly count: number;
 }
 
-export function textLength(vectors: Vectors, texts: Texts): Vector {
-  const { bytes, offsets } = texts.dictionary;
-  const lengths = new Uint32Array(offsets.length - 1);
-  for (let entry = 0; entry < lengths.length; entry++) {
-    let codePoints = 0;
-    for (let at = offsets[entry]!, end = offsets[entry + 1]!; at < end; at++) {
-      if ((bytes[at]! & 0xc0) !== 0x80) codePoints++;
+/** `workPerByte` is the room that the kernel needs for each byte of the text that it looks for. */
+function forEachChunk(cases: Cases, workPerByte: number, visit: (chunk: Chunk) => void): void {
+  const arena = Arena.lease<Kernels>(binary);
+  try {
+    const work = arena.allocate(
+      workPerByte && 4200 + workPerByte * longestEntry(cases.operands[1]!),
+    );
+    const placers = new Map<CaseOperand, ReturnType<typeof placeOperand>>();
+    for (const operand of cases.operands) placers.set(operand, placeOperand(arena, operand));
+    const { top } = arena;
+    for (let first = 0; first < cases.count; first += CHUNK_CASES) {
+      arena.top = top;
+      const count = Math.min(CHUNK_CASES, cases.count - first);
+      const addresses = cases.operands.map((operand) => placers.get(operand)!(first, count));
+      visit({
+        arena,
+        operands: arena.write(new Uint32Array([...addresses, 0])),
+        work,
+        first,
+        count,
+      });
     }
-    lengths[entry] = codePoints;
+  } finally {
+    arena.release();
   }
-  const { program } = vectors;
-  const [codes, table] = [wideCodes(vectors, texts), program.table(lengths)];
-  const fill = (out: number, rows: number) => program.kernels.gather(codes.at, table.at, out, rows);
-  return vector(Lane.U32, program.compute(4, [codes, table], fill));
 }
 
-export function changeCase(op: "lower" | "upper", { codes, dictionary }: Texts): Texts {
-  const { offsets } = dictionary;
-  const bytes = new Uint8Array(dictionary.bytes.subarray(0, offsets.at(-1)));
-  const firstLetter = op === "lower" ? 0x41 : 0x61;
-  let seen = 0;
-  for (let at = offsets[0]!; at < bytes.length; at++) {
-    seen |= bytes[at]!;
-    if ((bytes[at]! - firstLetter) >>> 0 < 26) bytes[at]! ^= 0x20;
+function longestEntry({ dictionary }: CaseOperand): number {
+  const { offsets } = dictionary!;
+  let longest = 0;
+  for (let i = 1; i < offsets.length; i++) {
+    longest = Math.max(longest, offsets[i]! - offsets[i - 1]!);
   }
-  if (seen < 0x80) return { codes, dictionary: { bytes, offsets, distinct: false } };
-  const changed = entryTexts(dictionary)
-    .map((text) => op === "lower" ? text.toLowerCase() : text.toUpperCase());
-  return { codes, dictionary: dictionaryOf(changed, false) };
+  return longest;
 }
 
-export function selectTexts(
-  vectors: Vectors,
-  bits: Register,
-  then: Texts,
-  otherwise: Texts,
-): Texts {
-  const dictionary = joinDictionaries([then.dictionary, otherwise.dictionary]);
-  const { program } = vectors;
-  const [a, b] = [wideCodes(vectors, then), wideCodes(vectors, otherwise)];
-  const shift = program.constant(Lane.I32, entryCount(then.dictionary));
-  const codes = program.compute(4, [bits, a, b, shift], (out, rows) => {
-    program.kernels.binary(Lane.I32, Binary.Add, b.at, shift.at, out, rows);
-    program.kernels.selectByBits(4, bits.at, a.at, out, out, rows);
+export function testTexts(vectors: Vectors, test: TextTest, a: Texts, b: Texts): Register {
+  const cases = casesOf(vectors, [a, b]);
+  const set = new Uint8Array(bitmapBytes(cases.count));
+  let passed = 0;
+  const workPerByte = test === TextTest.Like ? 33 : test === TextTest.Contains ? 4 : 0;
+  forEachChunk(cases, workPerByte, ({ arena, operands, work, first, count }) => {
+    const out = arena.allocate(bitmapBytes(count));
+    passed += arena.kernels.testTexts(test, operands, work, out, count);
+    set.set(arena.view(Uint8Array, out, bitmapBytes(count)), first / 8);
   });
-  return { codes: vector(Lane.I32, codes), dictionary };
+  return entriesIn(vectors, cases.codes, set, passed, cases.count);
+}
+
+export function measureTexts(vectors: Vectors, texts: Texts): Vector {
+  const cases = casesOf(vectors, [texts]);
+  const lengths = new Uint32Array(cases.count);
+  forEachChunk(cases, 0, ({ arena, operands, first, count }) => {
+    const out = arena.allocate(count * 4);
+    arena.kernels.measureTexts(operands, out, count);
+    lengths.set(arena.view(Uint32Array, out, count), first);
+  });
+  return gather(vectors, lengths, cases.codes);
+}
+
+/** Each chunk is measured before it is written, so nothing past a limit is ever built. */
+export function buildTexts(
+  { vectors, budget }: { readonly vectors: Vectors; readonly budget: TextBudget },
+  name: string,
+  builder: TextBuilder,
+  given: readonly (Texts | Vector)[],
+): Texts {
+  const cases = casesOf(vectors, given);
+  const canGrow = builder === TextBuilder.Concat || builder === TextBuilder.Replace;
+  const searches = builder === TextBuilder.Replace || builder === TextBuilder.SplitPart;
+  const offsets = new Uint32Array(Math.max(cases.count, 1) + 1);
+  const parts: [bytes: Uint8Array, at: number][] = [];
+  let total = 0;
+  forEachChunk(cases, searches ? 4 : 0, ({ arena, operands, work, first, count }) => {
+    const [sizesAt, start] = [arena.allocate(count * 8), total];
+    arena.kernels.buildTexts(builder, operands, work, sizesAt, 0, count);
+    const sizes = arena.view(Float64Array, sizesAt, count);
+    for (let i = 0; i < count; i++) {
+      if (canGrow && sizes[i]! > MAX_BUILT_TEXT) throw tooLong(name, sizes[i]!);
+      offsets[first + i + 1] = total += sizes[i]!;
+    }
+    budget.check(name, total);
+    const out = arena.allocate(total - start);
+    arena.kernels.buildTexts(builder, operands, work, sizesAt, out, count);
+    parts.push([arena.bytes.slice(out, out + total - start), start]);
+  });
+  const bytes = allocateText(total);
+  for (const [part, at] of parts) bytes.set(part, at);
+  return { codes: cases.codes, dictionary: { bytes, offsets, distinct: false } };
+}
+
+function tooLong(name: string, bytes: number): RangeError {
+  const problem = `it would build a text of ${bytes} bytes, and the limit is 16 MiB`;
+  return new RangeError(`Cannot call ${name}: ${problem}; shorten its input with substring`);
 }

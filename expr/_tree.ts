@@ -8,7 +8,7 @@ export interface Place {
   readonly position: number;
 }
 
-/** A call's name is an operator such as "<=", "and" or "is null", or a function in lower case. */
+/** A call's name is an operator such as "<=", "and" or "is null", or a function in any case. */
 export type Node =
   | { readonly kind: "column"; readonly name: string; readonly place?: Place }
   | { readonly kind: "literal"; readonly value: Value; readonly place?: Place }

@@ -1,10 +1,14 @@
 // Chooses the kernels for operations on numbers and bitmaps, by how their operands are stored.
+import type { Kernels } from "../asm/expr.gen.ts";
 import { Binary, Lane, Logic, Relation, Unary } from "../asm/expr_codes.ts";
 import type { Column } from "../column/column.ts";
-import { BIT, laneOf, type Program, type Register, widthOf } from "../column/program.ts";
-import type { Arithmetic, Comparison, MathFunction } from "./_terms.ts";
+import { ARRAYS, BIT, laneOf, type Program, type Register, widthOf } from "../column/program.ts";
+
+export type Comparison = "<" | "<=" | "==" | "!=";
 
 type Range = readonly [least: number, greatest: number];
+
+type Kernel = (kernels: Kernels, out: number, rows: number) => void;
 
 /** A number for each row. */
 export interface Vector {
@@ -18,27 +22,6 @@ export interface Vector {
 
 const RANGES: readonly Range[] = [8, 16, 32]
   .flatMap((bits): Range[] => [[-(2 ** (bits - 1)), 2 ** (bits - 1) - 1], [0, 2 ** bits - 1]]);
-
-const BINARY = {
-  "+": Binary.Add,
-  "-": Binary.Subtract,
-  "*": Binary.Multiply,
-  "/": Binary.Divide,
-  "//": Binary.FloorDivide,
-  "%": Binary.Modulo,
-  least: Binary.Least,
-  greatest: Binary.Greatest,
-};
-const UNARY = {
-  negate: Unary.Negate,
-  abs: Unary.Abs,
-  sqrt: Unary.Sqrt,
-  exp: Unary.Exp,
-  log: Unary.Log,
-  floor: Unary.Floor,
-  ceil: Unary.Ceil,
-  round: Unary.Round,
-};
 
 export function vector(
   lane: Lane,
@@ -63,102 +46,160 @@ function fitsI32(range: Range | undefined): range is Range {
 }
 
 /** The range of a result that integer lanes compute just as float64 would. */
-function resultRange(op: Arithmetic, [a, b]: Range, [c, d]: Range): Range | undefined {
-  if (op === "+") return [a + c, b + d];
-  if (op === "-") return [a - d, b - c];
+function resultRange(op: Binary, [a, b]: Range, [c, d]: Range): Range | undefined {
+  if (op === Binary.Add) return [a + c, b + d];
+  if (op === Binary.Subtract) return [a - d, b - c];
   // Zero times a negative number is -0.
-  return op === "*" && a >= 0 && c >= 0 ? [a * c, b * d] : undefined;
+  return op === Binary.Multiply && a >= 0 && c >= 0 ? [a * c, b * d] : undefined;
 }
 
 /** Adds operations to a program. Arithmetic that is not on whole numbers is done in `float`. */
 export class Vectors {
   readonly program: Program;
-  readonly #float: Lane;
+  readonly float: Lane;
 
   constructor(program: Program, float: Lane) {
     this.program = program;
-    this.#float = float;
+    this.float = float;
   }
 
   load(values: Column["values"]): Vector {
     return vector(laneOf(values), this.program.load(values));
   }
 
+  /** The vector that a kernel computes from `reads`. */
+  compute(lane: Lane, reads: readonly Register[], kernel: Kernel, range?: Range): Vector {
+    return vector(lane, this.#fill(widthOf(lane), reads, kernel), range);
+  }
+
+  /** The bitmap that a kernel computes from `reads`. */
+  test(reads: readonly Register[], kernel: Kernel): Register {
+    return this.#fill(BIT, reads, kernel);
+  }
+
   /** The register that holds a vector in a given lane type. */
   in(lane: Lane, { lane: own, registers, constant }: Vector): Register {
-    const { program } = this;
-    if (constant !== undefined) return registers[lane] ??= program.constant(lane, constant);
+    if (constant !== undefined) return registers[lane] ??= this.program.constant(lane, constant);
     const source = registers[own]!;
-    return registers[lane] ??= program.compute(widthOf(lane), [source], (out, rows) => {
-      program.kernels.cast(own, lane, source.at, out, rows);
+    return registers[lane] ??= this.#fill(widthOf(lane), [source], (kernels, out, rows) => {
+      kernels.cast(own, lane, source.at, out, rows);
     });
+  }
+
+  /** Computes every row now, ahead of the rest of the program. */
+  toArray(values: Vector): Column["values"] {
+    const { program } = this;
+    const out = new ARRAYS[values.lane](program.rows);
+    if (values.constant !== undefined) return out.fill(values.constant as never);
+    const register = values.registers[values.lane]!;
+    program.run([register], (rows, start) => {
+      out.set(program.read(register, values.lane, rows) as never, start);
+    });
+    return out;
   }
 
   toFloat(operand: Vector): Vector {
-    return vector(this.#float, this.in(this.#float, operand));
+    if (operand.constant !== undefined) return constant(Number(operand.constant));
+    return vector(this.float, this.in(this.float, operand));
   }
 
-  logic(operation: Logic, a: Register, b: Register): Register {
-    const { kernels } = this.program;
-    return this.program.compute(BIT, [a, b], (out, rows) => {
-      kernels.logic(operation, a.at, b.at, out, rows);
+  logic(operation: Logic, a: Register | undefined, b: Register): Register {
+    const first = a ?? this.program.allBits(true);
+    return this.test([first, b], (kernels, out, rows) => {
+      kernels.logic(operation, first.at, b.at, out, rows);
     });
   }
 
+  and(a: Register, b: Register): Register {
+    return a === b ? a : this.logic(Logic.And, a, b);
+  }
+
+  or(a: Register, b: Register): Register {
+    return a === b ? a : this.logic(Logic.Or, a, b);
+  }
+
   not(bits: Register): Register {
-    return this.logic(Logic.Xor, bits, this.program.allBits(true));
+    return this.without(undefined, bits);
   }
 
-  unary(op: MathFunction, operand: Vector): Vector {
-    if (operand.range && (op === "floor" || op === "ceil" || op === "round")) return operand;
-    const [lane, code, { kernels }] = [this.#float, UNARY[op], this.program];
-    const a = this.in(lane, operand);
-    const fill = (out: number, rows: number) => kernels.unary(lane, code, a.at, out, rows);
-    return vector(lane, this.program.compute(widthOf(lane), [a], fill));
+  /** Of two bitmaps that are absent when all are set. */
+  both(a?: Register, b?: Register): Register | undefined {
+    return a && b ? this.and(a, b) : a ?? b;
   }
 
-  binary(op: Arithmetic, left: Vector, right: Vector): Vector {
-    if (op === "**") return this.#power(left, right);
-    const whole = this.#areWhole(left, right);
-    if (whole && op === "least") return this.select(this.compare("<", left, right), left, right);
-    if (whole && op === "greatest") return this.select(this.compare("<", left, right), right, left);
-    const range = whole ? resultRange(op, left.range!, right.range!) : undefined;
-    const [lane, code, { kernels }] = [
-      fitsI32(range) ? Lane.I32 : this.#float,
-      BINARY[op],
-      this.program,
-    ];
-    const [a, b] = [this.in(lane, left), this.in(lane, right)];
-    const fill = (out: number, rows: number) => kernels.binary(lane, code, a.at, b.at, out, rows);
-    return vector(
+  /** Of two bitmaps that are absent when none is set. */
+  either(a?: Register, b?: Register): Register | undefined {
+    return a && b ? this.or(a, b) : a ?? b;
+  }
+
+  /** The `kept` rows (all by default) but for the `dropped` (none by default). */
+  without(kept?: Register, dropped?: Register): Register {
+    return dropped ? this.logic(Logic.AndNot, kept, dropped) : kept ?? this.program.allBits(true);
+  }
+
+  /** 0 or 1 for each bit. */
+  bytesOfBits(bits: Register): Vector {
+    return this.compute(Lane.U8, [bits], (kernels, out, n) => kernels.expandBits(bits.at, out, n));
+  }
+
+  unary(op: Unary, operand: Vector): Vector {
+    const rounds = op === Unary.Floor || op === Unary.Ceil || op === Unary.Round;
+    if (rounds && operand.range) return operand;
+    const [lane, a] = [this.float, this.in(this.float, operand)];
+    return this.compute(
       lane,
-      this.program.compute(widthOf(lane), [a, b], fill),
-      lane === Lane.I32 ? range : undefined,
+      [a],
+      (kernels, out, rows) => kernels.unary(lane, op, a.at, out, rows),
     );
   }
 
-  /** Throws when a row that is set in `valid` overflows. */
-  binaryInt64(op: Arithmetic, left: Vector, right: Vector, valid: Register): Vector {
-    const [code, { kernels }] = [BINARY[op as "+"], this.program];
-    const [a, b] = [this.in(Lane.I64, left), this.in(Lane.I64, right)];
-    return vector(
-      Lane.I64,
-      this.program.compute(8, [a, b, valid], (out, rows) => {
-        if (!kernels.binaryInt64(code, a.at, b.at, valid.at, out, rows)) return;
-        throw new RangeError(
-          `Cannot apply "${op}" to bigints: the result does not fit in 64 bits; ` +
-            "to compute in floating point, write (A / 1) in place of A",
-        );
-      }),
-    );
+  /** On int64 lanes the result wraps, and `fitsInt64` says where. */
+  binary(op: Binary, left: Vector, right: Vector): Vector {
+    const whole = this.#areWhole(left, right);
+    if (whole && (op === Binary.Least || op === Binary.Greatest)) {
+      const isLess = this.compare("<", left, right);
+      return op === Binary.Least
+        ? this.select(isLess, left, right)
+        : this.select(isLess, right, left);
+    }
+    const range = whole ? resultRange(op, left.range!, right.range!) : undefined;
+    const lane = left.lane === Lane.I64 ? Lane.I64 : fitsI32(range) ? Lane.I32 : this.float;
+    const [a, b] = [this.in(lane, left), this.in(lane, right)];
+    return this.compute(lane, [a, b], (kernels, out, rows) => {
+      if (lane === Lane.I64) kernels.binaryInt64(op, a.at, b.at, out, rows);
+      else kernels.binary(lane, op, a.at, b.at, out, rows);
+    }, lane === Lane.I32 ? range : undefined);
+  }
+
+  fitsInt64(op: Binary, ...operands: [left: Vector, right: Vector, result: Vector]): Register {
+    const [a, b, result] = operands.map((each) => this.in(Lane.I64, each));
+    return this.test([a!, b!, result!], (kernels, out, rows) => {
+      kernels.fitsInt64(op, a!.at, b!.at, result!.at, out, rows);
+    });
+  }
+
+  /** SIMD has no power, and the engine's own is as fast as a scalar kernel. */
+  power(base: Vector, exponent: Vector): Vector {
+    const [lane, width] = [this.float, widthOf(this.float)];
+    const [a, b] = [this.in(lane, base), this.in(lane, exponent)];
+    const [aStep, bStep] = [base, exponent].map((each) => Number(each.constant === undefined));
+    return this.compute(lane, [a, b], (_, out, rows) => {
+      const view = this.program.view(lane) as Float64Array;
+      let [i, j] = [Math.floor(a.at / width), Math.floor(b.at / width)];
+      for (let k = out / width, end = k + rows; k < end; k++, i += aStep!, j += bStep!) {
+        const x = view[i]!, y = view[j]!;
+        // In these two cases JavaScript gives NaN, and IEEE 754 gives 1.
+        view[k] = x === 1 || x === -1 && Math.abs(y) === Infinity ? 1 : x ** y;
+      }
+    });
   }
 
   /** Has the sign of the exact difference of a bigint and a number. */
   order(big: Vector, number: Vector): Vector {
     const [a, b] = [this.in(Lane.I64, big), this.in(Lane.F64, number)];
-    const fill = (out: number, rows: number) =>
-      this.program.kernels.orderInt64(a.at, b.at, out, rows);
-    return vector(Lane.F64, this.program.compute(8, [a, b], fill));
+    return this.compute(Lane.F64, [a, b], (kernels, out, rows) => {
+      kernels.orderInt64(a.at, b.at, out, rows);
+    });
   }
 
   compare(op: Comparison, left: Vector, right: Vector): Register {
@@ -186,11 +227,11 @@ export class Vectors {
         Math.max(then.range![1], otherwise.range![1]),
       ]
       : undefined;
-    const lane = then.lane === Lane.I64 ? Lane.I64 : range ? Lane.I32 : this.#float;
-    const [a, b, width] = [this.in(lane, then), this.in(lane, otherwise), widthOf(lane)];
-    const fill = (out: number, rows: number) =>
-      this.program.kernels.selectByBits(width, bits.at, a.at, b.at, out, rows);
-    return vector(lane, this.program.compute(width, [bits, a, b], fill), range);
+    const lane = then.lane === Lane.I64 ? Lane.I64 : range ? Lane.I32 : this.float;
+    const [a, b] = [this.in(lane, then), this.in(lane, otherwise)];
+    return this.compute(lane, [bits, a, b], (kernels, out, rows) => {
+      kernels.selectByBits(widthOf(lane), bits.at, a.at, b.at, out, rows);
+    }, range);
   }
 
   isIn(operand: Vector, values: readonly (number | bigint)[]): Register {
@@ -200,20 +241,25 @@ export class Vectors {
       ? BigInt64Array.from(values as bigint[]).sort()
       : Float64Array.from(values as number[]).filter((value) => !Number.isNaN(value)).sort();
     if (sorted.length === 0) return program.allBits(false);
-    if (this.#float === Lane.F32 && !operand.range) {
+    if (this.float === Lane.F32 && !operand.range) {
       (sorted as Float64Array).set(new Float32Array(sorted as Float64Array));
     }
     const a = operand.constant === undefined
       ? this.in(lane, operand)
       : program.constant(lane, operand.constant, true);
     const table = program.table(sorted);
-    return program.compute(BIT, [a, table], (out, rows) => {
-      program.kernels.memberOfSorted(lane, a.at, table.at, sorted.length, out, rows);
+    return this.test([a, table], (kernels, out, rows) => {
+      kernels.memberOfSorted(lane, a.at, table.at, sorted.length, out, rows);
     });
   }
 
+  #fill(width: number, reads: readonly Register[], kernel: Kernel): Register {
+    const { program } = this;
+    return program.compute(width, reads, (out, rows) => kernel(program.kernels, out, rows));
+  }
+
   #areWhole(a: Vector, b: Vector): boolean {
-    return this.#float === Lane.F64 && fitsI32(a.range) && fitsI32(b.range);
+    return this.float === Lane.F64 && fitsI32(a.range) && fitsI32(b.range);
   }
 
   #comparisonLane(a: Vector, b: Vector): Lane {
@@ -221,7 +267,7 @@ export class Vectors {
     if (fitsI32(a.range) && fitsI32(b.range)) return Lane.I32;
     const isSingle = ({ lane, constant }: Vector) =>
       lane === Lane.F32 || typeof constant === "number" && Math.fround(constant) === constant;
-    return isSingle(a) && isSingle(b) ? Lane.F32 : this.#float;
+    return isSingle(a) && isSingle(b) ? Lane.F32 : this.float;
   }
 
   #compareIn(lane: Lane, op: Comparison, left: Vector, right: Vector): Register {
@@ -230,26 +276,9 @@ export class Vectors {
       : op === "<="
       ? Relation.LessOrEqual
       : Relation.Equal;
-    const [a, b, { kernels }] = [this.in(lane, left), this.in(lane, right), this.program];
-    return this.program.compute(BIT, [a, b], (out, rows) => {
+    const [a, b] = [this.in(lane, left), this.in(lane, right)];
+    return this.test([a, b], (kernels, out, rows) => {
       kernels.compare(lane, relation, Number(op === "!="), a.at, b.at, out, rows);
     });
-  }
-
-  /** SIMD has no power, and the engine's own is as fast as a scalar kernel. */
-  #power(base: Vector, exponent: Vector): Vector {
-    const [lane, width, { machine }] = [this.#float, widthOf(this.#float), this.program];
-    const [a, b] = [this.in(lane, base), this.in(lane, exponent)];
-    const [aStep, bStep] = [base, exponent].map((each) => Number(each.constant === undefined));
-    const fill = (out: number, rows: number): void => {
-      const view = machine.view(lane) as Float64Array;
-      let [i, j] = [Math.floor(a.at / width), Math.floor(b.at / width)];
-      for (let k = out / width, end = k + rows; k < end; k++, i += aStep!, j += bStep!) {
-        const x = view[i]!, y = view[j]!;
-        // In these two cases JavaScript gives NaN, and IEEE 754 gives 1.
-        view[k] = x === 1 || x === -1 && Math.abs(y) === Infinity ? 1 : x ** y;
-      }
-    };
-    return vector(lane, this.program.compute(width, [a, b], fill));
   }
 }

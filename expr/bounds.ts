@@ -64,9 +64,9 @@ function mapped(a: Bounds, map: (bound: Bound) => Bound): Bounds {
 }
 
 /** False only if the condition holds for no row within the bounds of its columns. */
-export function mayHold({ steps: nodes }: Plan, boundsOf: (input: number) => Bounds): boolean {
+export function mayHold({ instructions }: Plan, boundsOf: (input: number) => Bounds): boolean {
   const results: Bounds[] = [];
-  const resultOf = ({ op, type, args, value, values }: typeof nodes[number]): Bounds => {
+  const resultOf = ({ op, type, args, value, values }: typeof instructions[number]): Bounds => {
     const operands = args.map((arg) => results[arg]!);
     const [a, b] = operands as [Bounds, Bounds];
     switch (op) {
@@ -75,7 +75,7 @@ export function mayHold({ steps: nodes }: Plan, boundsOf: (input: number) => Bou
       case "literal":
         return constant(value);
       case "convert": {
-        const from = nodes[args[0]!]!.type;
+        const from = instructions[args[0]!]!.type;
         if (from === "bigint" && type === "number") return mapped(a, Number);
         const isMidnight = from === "date" && type === "timestamp";
         return isMidnight ? mapped(a, (days) => BigInt(days) * MICROS_PER_DAY) : UNKNOWN;
@@ -104,6 +104,6 @@ export function mayHold({ steps: nodes }: Plan, boundsOf: (input: number) => Bou
         return UNKNOWN;
     }
   };
-  for (const node of nodes) results.push(resultOf(node));
+  for (const node of instructions) results.push(resultOf(node));
   return mayBeTrue(results.at(-1)!);
 }

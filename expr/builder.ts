@@ -1,6 +1,8 @@
 import type { Value } from "../column/column.ts";
 import { print } from "./_print.ts";
 import { call, isInt64, type Node, quote } from "./_tree.ts";
+import type { AggregateName } from "./functions/_aggregates.ts";
+import type { FunctionName } from "./functions/_table.ts";
 
 /**
  * What the methods of an `Expr` take: another one, or a value. A string is text, not a name.
@@ -14,6 +16,29 @@ import { call, isInt64, type Node, quote } from "./_tree.ts";
  * ```
  */
 export type Operand = Expr | Value;
+
+/**
+ * A unit for `dateTrunc`, `dateDiff` and `dateAdd`.
+ *
+ * @example
+ * ```ts
+ * import { col, type TimeUnit } from "@withal/kit/expr";
+ *
+ * const units: TimeUnit[] = ["month", "week"];
+ * const starts = units.map((unit) => col("sold").dateTrunc(unit));
+ * ```
+ */
+export type TimeUnit =
+  | "year"
+  | "quarter"
+  | "month"
+  | "week"
+  | "day"
+  | "hour"
+  | "minute"
+  | "second"
+  | "millisecond"
+  | "microsecond";
 
 export let nodeOf: (expression: Expr) => Node;
 export let wrapNode: <T>(node: Node) => Expr<T>;
@@ -56,98 +81,101 @@ export class Expr<T = unknown> {
 
   /** `this + other` */
   add(other: Operand): Expr<T> {
-    return apply("+", [this, other]);
+    return callFunction("+", [this, other]);
   }
 
   /** `this - other` */
   sub(other: Operand): Expr<T> {
-    return apply("-", [this, other]);
+    return callFunction("-", [this, other]);
   }
 
   /** `this * other` */
   mul(other: Operand): Expr<T> {
-    return apply("*", [this, other]);
+    return callFunction("*", [this, other]);
   }
 
   /** `this / other`, true division. */
   div(other: Operand): Expr<number> {
-    return apply("/", [this, other]);
+    return callFunction("/", [this, other]);
   }
 
   /** `this // other`, rounded down. */
   floorDiv(other: Operand): Expr<T> {
-    return apply("//", [this, other]);
+    return callFunction("//", [this, other]);
   }
 
   /** `this % other`, with the sign of `other`. */
   mod(other: Operand): Expr<T> {
-    return apply("%", [this, other]);
+    return callFunction("%", [this, other]);
   }
 
   /** `this ** other` */
   pow(other: Operand): Expr<number> {
-    return apply("**", [this, other]);
+    return callFunction("**", [this, other]);
   }
 
   /** `-this` */
   neg(): Expr<T> {
-    return apply("-", [this]);
+    return callFunction("-", [this]);
   }
 
   /** `this < other` */
   lt(other: Operand): Expr<boolean> {
-    return apply("<", [this, other]);
+    return callFunction("<", [this, other]);
   }
 
   /** `this <= other` */
   le(other: Operand): Expr<boolean> {
-    return apply("<=", [this, other]);
+    return callFunction("<=", [this, other]);
   }
 
   /** `this > other` */
   gt(other: Operand): Expr<boolean> {
-    return apply(">", [this, other]);
+    return callFunction(">", [this, other]);
   }
 
   /** `this >= other` */
   ge(other: Operand): Expr<boolean> {
-    return apply(">=", [this, other]);
+    return callFunction(">=", [this, other]);
   }
 
   /** `this == other`; null if either is null. */
   eq(other: Operand): Expr<boolean> {
-    return apply("==", [this, other]);
+    return callFunction("==", [this, other]);
   }
 
   /** `this != other`; null if either is null. */
   ne(other: Operand): Expr<boolean> {
-    return apply("!=", [this, other]);
+    return callFunction("!=", [this, other]);
   }
 
   /** `this and other and ...` */
   and(other: Operand, ...more: Operand[]): Expr<boolean> {
-    return more.reduce((all: Expr<boolean>, one) => all.and(one), apply("and", [this, other]));
+    return more.reduce(
+      (all: Expr<boolean>, one) => all.and(one),
+      callFunction("and", [this, other]),
+    );
   }
 
   /** `this or other or ...` */
   or(other: Operand, ...more: Operand[]): Expr<boolean> {
-    return more.reduce((any: Expr<boolean>, one) => any.or(one), apply("or", [this, other]));
+    return more.reduce((any: Expr<boolean>, one) => any.or(one), callFunction("or", [this, other]));
   }
 
   /** `not this` */
   not(): Expr<boolean> {
-    return apply("not", [this]);
+    return callFunction("not", [this]);
   }
 
   /** `this in [...values]`, for an array, a set or any other iterable. */
   isIn(values: Iterable<Operand>): Expr<boolean> {
-    if (isList(values)) return apply("in", [this, ...values]);
+    if (isList(values)) return callFunction("in", [this, ...values]);
     throw new TypeError("Cannot call isIn: it takes one list, as in isIn([1, 2])");
   }
 
   /** `this is null` */
   isNull(): Expr<boolean> {
-    return apply("is null", [this]);
+    return callFunction("is null", [this]);
   }
 
   /** `this is not null` */
@@ -157,147 +185,342 @@ export class Expr<T = unknown> {
 
   /** Whether a number is NaN, which is not the same as null. */
   isNaN(): Expr<boolean> {
-    return apply("isnan", [this]);
+    return callFunction("isnan", [this]);
+  }
+
+  /** Whether a number is neither NaN nor infinite. */
+  isFinite(): Expr<boolean> {
+    return callFunction("isfinite", [this]);
   }
 
   /** The first of this and `others` that is not null. */
   coalesce(...others: Operand[]): Expr<T> {
-    return apply("coalesce", [this, ...others]);
+    return callFunction("coalesce", [this, ...others]);
   }
 
   /** The absolute value. */
   abs(): Expr<T> {
-    return apply("abs", [this]);
+    return callFunction("abs", [this]);
   }
 
   /** The square root. */
   sqrt(): Expr<number> {
-    return apply("sqrt", [this]);
+    return callFunction("sqrt", [this]);
   }
 
   /** e to the power of this. */
   exp(): Expr<number> {
-    return apply("exp", [this]);
+    return callFunction("exp", [this]);
   }
 
   /** The natural logarithm. */
   log(): Expr<number> {
-    return apply("log", [this]);
+    return callFunction("log", [this]);
+  }
+
+  /** The logarithm to base 10. */
+  log10(): Expr<number> {
+    return callFunction("log10", [this]);
+  }
+
+  /** The logarithm to base 2. */
+  log2(): Expr<number> {
+    return callFunction("log2", [this]);
+  }
+
+  /** The natural logarithm of 1 + this, precise near 0. */
+  log1p(): Expr<number> {
+    return callFunction("log1p", [this]);
+  }
+
+  /** The sine of an angle in radians. */
+  sin(): Expr<number> {
+    return callFunction("sin", [this]);
+  }
+
+  /** The cosine of an angle in radians. */
+  cos(): Expr<number> {
+    return callFunction("cos", [this]);
+  }
+
+  /** The tangent of an angle in radians. */
+  tan(): Expr<number> {
+    return callFunction("tan", [this]);
+  }
+
+  /** The inverse sine, in radians. */
+  asin(): Expr<number> {
+    return callFunction("asin", [this]);
+  }
+
+  /** The inverse cosine, in radians. */
+  acos(): Expr<number> {
+    return callFunction("acos", [this]);
+  }
+
+  /** The inverse tangent, in radians. */
+  atan(): Expr<number> {
+    return callFunction("atan", [this]);
+  }
+
+  /** The angle of the point (`x`, this), from -π to π. */
+  atan2(x: Operand): Expr<number> {
+    return callFunction("atan2", [this, x]);
+  }
+
+  /** The hyperbolic tangent. */
+  tanh(): Expr<number> {
+    return callFunction("tanh", [this]);
+  }
+
+  /** The inverse hyperbolic tangent. */
+  atanh(): Expr<number> {
+    return callFunction("atanh", [this]);
+  }
+
+  /** -1, 0 or 1. */
+  sign(): Expr<number> {
+    return callFunction("sign", [this]);
   }
 
   /** Rounds down. */
   floor(): Expr<T> {
-    return apply("floor", [this]);
+    return callFunction("floor", [this]);
   }
 
   /** Rounds up. */
   ceil(): Expr<T> {
-    return apply("ceil", [this]);
+    return callFunction("ceil", [this]);
   }
 
   /** Rounds to `digits` decimal places (none by default); a half goes to the even neighbour. */
   round(digits?: number): Expr<T> {
-    return apply("round", digits === undefined ? [this] : [this, digits]);
+    return callFunction("round", digits === undefined ? [this] : [this, digits]);
   }
 
   /** This, raised to `low` or lowered to `high` if it lies outside them. */
   clip(low: Operand, high: Operand): Expr<T> {
-    return apply("clip", [this, low, high]);
+    return callFunction("clip", [this, low, high]);
   }
 
   /** The least of this and `others`, row by row. */
   least(...others: Operand[]): Expr<T> {
-    return apply("least", [this, ...others]);
+    return callFunction("least", [this, ...others]);
   }
 
   /** The greatest of this and `others`, row by row. */
   greatest(...others: Operand[]): Expr<T> {
-    return apply("greatest", [this, ...others]);
+    return callFunction("greatest", [this, ...others]);
   }
 
   /** Whether a text has `part` in it, letter for letter. */
   contains(part: Operand): Expr<boolean> {
-    return apply("contains", [this, part]);
+    return callFunction("contains", [this, part]);
   }
 
   /** Whether a text begins with `prefix`. */
   startsWith(prefix: Operand): Expr<boolean> {
-    return apply("startswith", [this, prefix]);
+    return callFunction("startswith", [this, prefix]);
   }
 
   /** Whether a text ends with `suffix`. */
   endsWith(suffix: Operand): Expr<boolean> {
-    return apply("endswith", [this, suffix]);
+    return callFunction("endswith", [this, suffix]);
+  }
+
+  /** SQL's LIKE: `%` stands for any text, and `_` for one code point. */
+  like(pattern: Operand): Expr<boolean> {
+    return callFunction("like", [this, pattern]);
+  }
+
+  /** Whether a regular expression is found in a text. It has no form in the language's text. */
+  matches(pattern: RegExp): Expr<boolean> {
+    if (pattern instanceof RegExp) {
+      return callFunction(".matches", [this, pattern.source, pattern.flags]);
+    }
+    throw new TypeError(
+      "Cannot call matches: it takes a RegExp, as in matches(/^a/); for text, use contains or like",
+    );
   }
 
   /** The text in lower case. */
   lower(): Expr<string> {
-    return apply("lower", [this]);
+    return callFunction("lower", [this]);
   }
 
   /** The text in upper case. */
   upper(): Expr<string> {
-    return apply("upper", [this]);
+    return callFunction("upper", [this]);
   }
 
   /** The number of code points in a text. */
   length(): Expr<number> {
-    return apply("length", [this]);
+    return callFunction("length", [this]);
+  }
+
+  /** This and `others`, joined as text; null if any is null. */
+  concat(...others: Operand[]): Expr<string> {
+    return callFunction("concat", [this, ...others]);
+  }
+
+  /** The text without white space at its ends. */
+  trim(): Expr<string> {
+    return callFunction("trim", [this]);
+  }
+
+  /** `length` code points, or all the rest, from `start`: 0 is the first and -1 the last. */
+  substring(start: Operand, length?: Operand): Expr<string> {
+    return callFunction("substring", length === undefined ? [this, start] : [this, start, length]);
+  }
+
+  /** The text with `replacement` in place of every `old`. */
+  replace(old: Operand, replacement: Operand): Expr<string> {
+    return callFunction("replace", [this, old, replacement]);
+  }
+
+  /** The part between separators at `index`, or empty text: 0 is the first and -1 the last. */
+  splitPart(separator: Operand, index: Operand): Expr<string> {
+    return callFunction("splitPart", [this, separator, index]);
   }
 
   /** The year, in UTC. */
   year(): Expr<number> {
-    return apply("year", [this]);
+    return callFunction("year", [this]);
   }
 
   /** The month, from 1 to 12, in UTC. */
   month(): Expr<number> {
-    return apply("month", [this]);
+    return callFunction("month", [this]);
   }
 
   /** The day of the month, from 1, in UTC. */
   day(): Expr<number> {
-    return apply("day", [this]);
+    return callFunction("day", [this]);
   }
 
   /** The hour, from 0 to 23, in UTC. */
   hour(): Expr<number> {
-    return apply("hour", [this]);
+    return callFunction("hour", [this]);
+  }
+
+  /** The minute, from 0 to 59. */
+  minute(): Expr<number> {
+    return callFunction("minute", [this]);
+  }
+
+  /** The whole second, from 0 to 59. */
+  second(): Expr<number> {
+    return callFunction("second", [this]);
+  }
+
+  /** The day of the week, from 1 for Monday to 7 for Sunday, in UTC. */
+  weekday(): Expr<number> {
+    return callFunction("weekday", [this]);
+  }
+
+  /** The start of the year, month or other unit in which this falls. Weeks begin on Monday. */
+  dateTrunc(unit: TimeUnit): Expr<Date> {
+    return callFunction("dateTrunc", [unit, this]);
+  }
+
+  /** The number of units from this to `to`. */
+  dateDiff(unit: TimeUnit, to: Operand): Expr<number> {
+    return callFunction("dateDiff", [unit, this, to]);
+  }
+
+  /** This, `count` units later. A day that the new month lacks becomes its last. */
+  dateAdd(unit: TimeUnit, count: Operand): Expr<Date> {
+    return callFunction("dateAdd", [unit, count, this]);
+  }
+
+  /** What the clocks of a time zone, such as "Europe/Paris", show at this time. */
+  inZone(zone: string): Expr<Date> {
+    return callFunction("inZone", [this, zone]);
+  }
+
+  /** Text, a boolean or a bigint as a number. A value that does not convert is an error. */
+  toNumber(): Expr<number> {
+    return callFunction("toNumber", [this]);
+  }
+
+  /** As `toNumber`, with null for a value that does not convert. */
+  tryNumber(): Expr<number> {
+    return callFunction("tryNumber", [this]);
+  }
+
+  /** Text, a boolean or a whole number as a bigint. A value that does not convert is an error. */
+  toBigint(): Expr<bigint> {
+    return callFunction("toBigint", [this]);
+  }
+
+  /** As `toBigint`, with null for a value that does not convert. */
+  tryBigint(): Expr<bigint> {
+    return callFunction("tryBigint", [this]);
+  }
+
+  /** ISO 8601 text or a timestamp as its date in UTC. A value that does not convert is an error. */
+  toDate(): Expr<Date> {
+    return callFunction("toDate", [this]);
+  }
+
+  /** As `toDate`, with null for a value that does not convert. */
+  tryDate(): Expr<Date> {
+    return callFunction("tryDate", [this]);
+  }
+
+  /** ISO 8601 text or a date as a timestamp. A value that does not convert is an error. */
+  toTimestamp(): Expr<Date> {
+    return callFunction("toTimestamp", [this]);
+  }
+
+  /** As `toTimestamp`, with null for a value that does not convert. */
+  tryTimestamp(): Expr<Date> {
+    return callFunction("tryTimestamp", [this]);
+  }
+
+  /** Any value as text, with times in ISO 8601. */
+  toText(): Expr<string> {
+    return callFunction("toText", [this]);
+  }
+
+  /** The same as `toText`, since every value converts. */
+  tryText(): Expr<string> {
+    return callFunction("tryText", [this]);
   }
 
   /** Aggregate: how many values are not null. */
   count(): Expr<number> {
-    return apply("count", [this]);
+    return callFunction("count", [this]);
   }
 
   /** Aggregate: how many different values there are, null aside. */
   countDistinct(): Expr<number> {
-    return apply("countdistinct", [this]);
+    return callFunction("countdistinct", [this]);
   }
 
   /** Aggregate: the total; of booleans, how many are true. */
   sum<Self>(this: Expr<Self>): Expr<Self extends boolean ? number : Self> {
-    return apply("sum", [this]);
+    return callFunction("sum", [this]);
   }
 
   /** Aggregate: the mean. */
   mean(): Expr<number> {
-    return apply("mean", [this]);
+    return callFunction("mean", [this]);
   }
 
   /** Aggregate: the sample standard deviation. */
   std(): Expr<number> {
-    return apply("std", [this]);
+    return callFunction("std", [this]);
   }
 
   /** Aggregate: the least value. */
   min(): Expr<T> {
-    return apply("min", [this]);
+    return callFunction("min", [this]);
   }
 
   /** Aggregate: the greatest value. */
   max(): Expr<T> {
-    return apply("max", [this]);
+    return callFunction("max", [this]);
   }
 
   /** The expression as text of the language. */
@@ -317,7 +540,10 @@ export class Expr<T = unknown> {
   }
 }
 
-export function apply<T>(name: string, operands: readonly Operand[]): Expr<T> {
+export function callFunction<T>(
+  name: FunctionName | AggregateName | Lowercase<AggregateName>,
+  operands: readonly Operand[],
+): Expr<T> {
   return wrapNode(call(name, operands.map(toNode)));
 }
 

@@ -17,7 +17,7 @@ export class ExprSyntaxError extends SyntaxError {
 
   /**
    * Makes the error.
-   * @param message What is wrong, and the mend.
+   * @param message What is wrong, and the fix.
    * @param position Where in the text.
    */
   constructor(message: string, position: number) {
@@ -46,7 +46,7 @@ export class ExprTypeError extends TypeError {
 
   /**
    * Makes the error.
-   * @param message What is wrong, and the mend.
+   * @param message What is wrong, and the fix.
    * @param position Where in the text.
    */
   constructor(message: string, position?: number) {

@@ -3,63 +3,77 @@ import { Lane } from "../asm/expr_codes.ts";
 import { bitmapBytes, clearTail } from "../column/bitmap.ts";
 import { allocateCodes, type Column } from "../column/column.ts";
 import { entryCount } from "../column/dictionary.ts";
-import { lower, type Lowered, truthOf } from "./_lower.ts";
-import type { Plan } from "./plan.ts";
 import { ARRAYS, laneOf, Program, type Register } from "../column/program.ts";
-import { constant, type Vector, vector, Vectors } from "./_vectors.ts";
+import type { Texts } from "./_codes.ts";
+import { Lowering } from "./_lower.ts";
+import type { Lowered } from "./_terms.ts";
+import { constant, type Vector, vector, type Vectors } from "./_vectors.ts";
+import type { Plan } from "./plan.ts";
 
-function prepare(
-  plan: Plan,
-  columns: readonly Column[],
-  rows: number,
-  float = Lane.F64,
-): [Vectors, Lowered] {
-  const vectors = new Vectors(new Program(rows, plan.steps.length), float);
-  return [vectors, lower(vectors, plan, columns)];
+/** What to take from each block. Set bits are counted, whether or not there is a `bitmap`. */
+interface Outputs {
+  readonly values?: Vector;
+  readonly out?: Column["values"];
+  readonly bits?: Register | undefined;
+  readonly bitmap?: Uint8Array | undefined;
 }
 
-/** Booleans as bytes, texts as their codes. */
-function valuesOf({ program }: Vectors, { bits, texts, numbers }: Lowered): Vector {
-  if (!bits) return numbers ?? texts!.codes;
-  const fill = (out: number, rows: number) => program.kernels.expandBits(bits.at, out, rows);
-  return vector(Lane.U8, program.compute(1, [bits], fill));
-}
+/** A plan that is ready to run on some columns. */
+class Evaluation {
+  readonly vectors: Vectors;
+  readonly result: Lowered;
+  readonly #lowering: Lowering;
 
-/** Runs a program, copies `values` and `bits` to the outputs given, and counts the set bits. */
-function drain(
-  vectors: Vectors,
-  { values, out, bits, bitmap }: {
-    values?: Vector;
-    out?: Column["values"];
-    bits?: Register;
-    bitmap?: Uint8Array;
-  },
-): number {
-  const { program } = vectors;
-  const lane = values?.lane ?? Lane.U8;
-  const register = values?.constant === undefined ? values?.registers[lane] : undefined;
-  let count = 0;
-  program.run([register, bits], (rows, start) => {
-    if (register) out!.set(program.read(register, lane, rows) as never, start);
-    if (bits) count += program.kernels.countBits(bits.at, rows);
-    bitmap?.set(program.read(bits!, Lane.U8, bitmapBytes(rows)) as Uint8Array, start / 8);
-  });
-  if (values?.constant !== undefined) out!.fill(values.constant as never);
-  return count;
+  constructor(plan: Plan, columns: readonly Column[], rows: number, float = Lane.F64) {
+    this.#lowering = new Lowering(new Program(rows, plan.instructions.length), float);
+    this.vectors = this.#lowering.vectors;
+    this.result = this.#lowering.lower(plan, columns);
+  }
+
+  /** Booleans as bytes, texts as their codes. */
+  values(): Vector {
+    const { type, values } = this.result;
+    if (type === "boolean") return this.vectors.bytesOfBits(values as Register);
+    return type === "string" ? (values as Texts).codes : values as Vector;
+  }
+
+  /** The rows in which a boolean is true, and so neither false nor null. */
+  truth(): Register {
+    return this.vectors.both(this.result.values as Register, this.result.valid)!;
+  }
+
+  /** Returns the number of set bits. */
+  run({ values, out, bits, bitmap }: Outputs): number {
+    const [{ program }, { failed }] = [this.vectors, this.result];
+    const lane = values?.lane ?? Lane.U8;
+    const register = values?.constant === undefined ? values?.registers[lane] : undefined;
+    let count = 0;
+    let hasFailed = false;
+    program.run([register, bits, failed], (rows, start) => {
+      hasFailed ||= failed !== undefined && program.kernels.countBits(failed.at, rows) > 0;
+      if (hasFailed) return;
+      if (register) out!.set(program.read(register, lane, rows) as never, start);
+      if (bits) count += program.kernels.countBits(bits.at, rows);
+      bitmap?.set(program.read(bits!, Lane.U8, bitmapBytes(rows)) as Uint8Array, start / 8);
+    });
+    if (hasFailed) throw this.#lowering.errorFor(failed!);
+    if (values?.constant !== undefined) out!.fill(values.constant as never);
+    return count;
+  }
 }
 
 /** Computes a column. It may share storage with the inputs. */
 export function evaluate(plan: Plan, columns: readonly Column[], rows: number): Column {
-  const { type, steps } = plan;
-  if (steps.at(-1)!.op === "column") return columns[plan.inputs[0]!]!;
-  const [vectors, result] = prepare(plan, columns, rows);
-  const values = valuesOf(vectors, result);
-  const dictionary = result.texts?.dictionary;
+  const { type, instructions } = plan;
+  if (instructions.at(-1)!.op === "column") return columns[plan.inputs[0]!]!;
+  const evaluation = new Evaluation(plan, columns, rows);
+  const [values, { valid }] = [evaluation.values(), evaluation.result];
+  const dictionary = type === "string" ? (evaluation.result.values as Texts).dictionary : undefined;
   const out = dictionary
     ? allocateCodes(rows, entryCount(dictionary))
-    : new ARRAYS[type === "date" ? Lane.I32 : values.lane](rows);
-  const bitmap = result.valid && new Uint8Array(bitmapBytes(rows));
-  const filled = drain(vectors, { values, out, bits: result.valid, bitmap });
+    : new ARRAYS[type === "date" ? Lane.I32 : plan.traits.isFloat32 ? Lane.F32 : values.lane](rows);
+  const bitmap = valid && new Uint8Array(bitmapBytes(rows));
+  const filled = evaluation.run({ values, out, bits: valid, bitmap });
   const validity = bitmap && filled < rows ? clearTail(bitmap, rows) : undefined;
   return { type, values: out, validity, dictionary };
 }
@@ -70,16 +84,16 @@ export function selectRows(
   columns: readonly Column[],
   rows: number,
 ): { bitmap: Uint8Array; count: number } {
-  const [vectors, result] = prepare(plan, columns, rows);
+  const evaluation = new Evaluation(plan, columns, rows);
   const bitmap = new Uint8Array(bitmapBytes(rows));
-  const count = drain(vectors, { bits: truthOf(vectors, result), bitmap });
+  const count = evaluation.run({ bits: evaluation.truth(), bitmap });
   return { bitmap: clearTail(bitmap, rows), count };
 }
 
 /** How many rows `selectRows` would give, with nothing allocated. */
 export function countRows(plan: Plan, columns: readonly Column[], rows: number): number {
-  const [vectors, result] = prepare(plan, columns, rows);
-  return drain(vectors, { bits: truthOf(vectors, result) });
+  const evaluation = new Evaluation(plan, columns, rows);
+  return evaluation.run({ bits: evaluation.truth() });
 }
 
 /**
@@ -92,14 +106,11 @@ export function evaluateInto(
   out: Float32Array | Float64Array | Uint8Array,
   { float32 = false }: { readonly float32?: boolean } = {},
 ): void {
-  const [vectors, result] = prepare(plan, columns, out.length, float32 ? Lane.F32 : Lane.F64);
+  const evaluation = new Evaluation(plan, columns, out.length, float32 ? Lane.F32 : Lane.F64);
+  const { vectors, result: { valid } } = evaluation;
   const lane = laneOf(out);
-  if (lane === Lane.U8) {
-    drain(vectors, { values: valuesOf(vectors, { bits: truthOf(vectors, result) }), out });
-    return;
-  }
-  let values = valuesOf(vectors, result);
-  if (result.valid) values = vectors.select(result.valid, values, constant(NaN));
+  let values = lane === Lane.U8 ? vectors.bytesOfBits(evaluation.truth()) : evaluation.values();
+  if (valid && lane !== Lane.U8) values = vectors.select(valid, values, constant(NaN));
   if (values.constant === undefined) values = vector(lane, vectors.in(lane, values));
-  drain(vectors, { values, out });
+  evaluation.run({ values, out });
 }

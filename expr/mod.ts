@@ -17,6 +17,6 @@
  * @module
  */
 export type { DataType, Value } from "../column/column.ts";
-export { col, Expr, type Operand } from "./builder.ts";
+export { col, Expr, type Operand, type TimeUnit } from "./builder.ts";
 export { ExprSyntaxError, ExprTypeError } from "./errors.ts";
-export { count, expr, lit, where } from "./functions.ts";
+export { count, expr, lit, where } from "./constructors.ts";

@@ -100,9 +100,9 @@ export async function compute(
     type,
     shape: lead.shape,
     geometry,
-    keepsMeaning: plan.steps.length === 1 && inputs[0] === main,
+    keepsMeaning: plan.instructions.length === 1 && inputs[0] === main,
     inputs,
-    nanoseconds: total * (NS_PER_VOXEL + plan.steps.length * NS_PER_OPERATION),
+    nanoseconds: total * (NS_PER_VOXEL + plan.instructions.length * NS_PER_OPERATION),
   });
   const spreads = inputs.some(([, { data }]) => data.length < total);
   const perFrame = spreads ? voxelsPerFrame(lead) : total;

@@ -1,6 +1,6 @@
 import type { Field } from "../../column/column.ts";
 import { evaluate } from "../../expr/evaluate.ts";
-import { planAggregate } from "../../expr/plan.ts";
+import { planAggregate } from "../../expr/aggregates.ts";
 import { checkUnique, findFields, type Formula } from "../_arguments.ts";
 import { type Batch, Table } from "../_table.ts";
 import {

@@ -28,18 +28,10 @@ export function planDerive(
     const plan = planExpression(formula, fields);
     const old = fields.findIndex((field) => field.name === name);
     const index = old < 0 ? fields.length : old;
-    fields[index] = derivedField(name, plan, fields);
+    fields[index] = { name, type: plan.type, ...plan.traits };
     return { plan, index };
   });
   return plannedDerivations(fields, derivations);
-}
-
-function derivedField(name: string, plan: Plan, fields: readonly Field[]): Field {
-  // Text made from a column of doubtful text is in the same doubt.
-  const source = plan.type === "string" && plan.inputs.length === 1
-    ? fields[plan.inputs[0]!]
-    : undefined;
-  return { name, type: plan.type, note: source?.note, hasDates: source?.hasDates };
 }
 
 export function plannedDerivations(

@@ -1,5 +1,5 @@
 import type { Column, Value } from "../../column/column.ts";
-import type { AggregateName } from "../../expr/plan.ts";
+import type { AggregateName } from "../../expr/aggregates.ts";
 import { tableFromRows } from "../_input.ts";
 import { textsOf, valuesOf } from "../_output.ts";
 import type { Table } from "../_table.ts";

@@ -1,6 +1,6 @@
 import type { Column, DataType } from "../../column/column.ts";
 import { trimDictionary } from "../../column/dictionary.ts";
-import type { AggregateName } from "../../expr/plan.ts";
+import type { AggregateName } from "../../expr/aggregates.ts";
 import { takeColumn } from "../../column/take.ts";
 import { concatColumns } from "../../column/concat.ts";
 import { findFirstRows, type Groups, label, pair, slotsOfGroups } from "../../column/groups.ts";

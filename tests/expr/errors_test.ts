@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { planAggregate, planExpression, planPredicate } from "../../expr/plan.ts";
+import { planAggregate } from "../../expr/aggregates.ts";
+import { planExpression, planPredicate } from "../../expr/plan.ts";
 import { col, expr, ExprSyntaxError, ExprTypeError } from "../../expr/mod.ts";
 import { bigints, columnOf, fieldsOf, numbers, random, run, texts } from "./_support.ts";
 
@@ -49,7 +50,7 @@ Deno.test("a type error names the operands and the mend", () => {
     ["origin == SFO", 10, /text goes in quotes/],
     [`delay > 1 and "origin" = 'SFO'`, 14, /text, not the column.*backticks/],
     ['"delay" is null', 0, /text, not the column/],
-    ["log10(delay) > 1", 0, /log\(x\) \/ log\(10\)/],
+    ["ln(delay) > 1", 0, /did you mean log\?/],
     ["origin > 5", 7, /column "origin" \(text\).*write text in quotes/],
     ["delay in [1, '2']", 6, /the text "2".*no quotes/],
     ["day > 2020-01-01", 4, /date in quotes/],

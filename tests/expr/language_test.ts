@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { planAggregate, planFormula } from "../../expr/plan.ts";
+import { planAggregate } from "../../expr/aggregates.ts";
+import { planFormula } from "../../expr/plan.ts";
 import { formatDate, formatTimestamp, parseIsoTime } from "../../column/time.ts";
 import { col, count, expr, lit, where } from "../../expr/mod.ts";
 import { bigints, columnOf, fieldsOf, numbers, run, texts } from "./_support.ts";

@@ -1,6 +1,7 @@
 // Operands and result are packed values of one lane type, taken four vectors at a time. Each loop is
 // inlined with its operation as a constant, so the choice of operation costs nothing inside it.
 import { Binary, Lane, Unary } from "../../expr_codes";
+import { atan2All, elementaryAll } from "./elementary";
 import { expAll, logAll } from "./exp_log";
 import { floorDivideAll } from "./floor_divide";
 import { startOf, strideOf } from "./operand";
@@ -40,6 +41,7 @@ function binaryOf<T>(op: Binary, a: usize, b: usize, out: usize, n: usize): void
     if (op == Binary.Divide) inline.always(binaryLoop<T>(Binary.Divide, a, b, out, n));
     else if (op == Binary.Least) inline.always(binaryLoop<T>(Binary.Least, a, b, out, n));
     else if (op == Binary.Greatest) inline.always(binaryLoop<T>(Binary.Greatest, a, b, out, n));
+    else if (op == Binary.Atan2) atan2All<T>(a, b, out, n);
     else floorDivideAll<T>(op == Binary.Modulo, a, b, out, n);
   }
 }
@@ -80,7 +82,8 @@ function unaryOf<T, Bits>(op: Unary, a: usize, out: usize, rows: usize): void {
   else if (op == Unary.Ceil) inline.always(unaryLoop<T>(Unary.Ceil, a, out, rows));
   else if (op == Unary.Round) inline.always(unaryLoop<T>(Unary.Round, a, out, rows));
   else if (op == Unary.Exp) expAll<T, Bits>(a, out, rows);
-  else logAll<T, Bits>(a, out, rows);
+  else if (op == Unary.Log) logAll<T, Bits>(a, out, rows);
+  else elementaryAll<T>(op, a, out, rows);
 }
 
 /** For `Lane.F32` and `Lane.F64`. */

@@ -1,8 +1,18 @@
 export { binary, unary } from "./arithmetic";
 export { countBits, expandBits, logic, selectByBits } from "./bits";
-export { midnights, timePart } from "./calendar";
+export { addDays, dateOfMonth, datePart } from "./calendar";
 export { cast } from "./cast";
+export {
+  addOffsets,
+  addTime,
+  clockPart,
+  countBorders,
+  datesOfTimes,
+  midnights,
+  truncateTimes,
+} from "./clock";
 export { compare } from "./compare";
 export { compress, compressBits } from "./compress";
-export { binaryInt64, orderInt64 } from "./int64";
-export { containsText, gather, memberOfCodes, memberOfSorted } from "./lookup";
+export { binaryInt64, fitsInt64, orderInt64, truncateToInt64 } from "./int64";
+export { gather, memberOfCodes, memberOfSorted } from "./lookup";
+export { buildTexts, listSpans, measureTexts, testTexts } from "./text";

@@ -24,24 +24,30 @@ function wrapping(operation: Binary, x: i64, y: i64): i64 {
   return overshot ? x / y - 1 : x / y;
 }
 
-/** Returns whether a row whose bit is set in `valid` overflowed. Division by zero gives 0. */
-export function binaryInt64(
+/** The result wraps, and a division by zero gives 0. */
+export function binaryInt64(operation: Binary, a: usize, b: usize, out: usize, rows: usize): void {
+  for (let at: usize = 0; at < rows * 8; at += 8) {
+    const x = load<i64>(startOf(a) + strideOf(a, at));
+    store<i64>(out + at, wrapping(operation, x, load<i64>(startOf(b) + strideOf(b, at))));
+  }
+}
+
+/** Sets the bit of each row whose `result` of `binaryInt64` did not wrap. */
+export function fitsInt64(
   operation: Binary,
   a: usize,
   b: usize,
-  valid: usize,
+  result: usize,
   out: usize,
   rows: usize,
-): bool {
+): void {
+  memory.fill(out, 0xff, (rows + 7) / 8);
   for (let row: usize = 0; row < rows; row++) {
     const x = load<i64>(startOf(a) + row * strideOf(a, 8));
     const y = load<i64>(startOf(b) + row * strideOf(b, 8));
-    const result = wrapping(operation, x, y);
-    const isValid = ((load<u8>(valid + row / 8) as usize) >> (row & 7)) & 1;
-    if (isValid && overflows(operation, x, y, result)) return true;
-    store<i64>(out + row * 8, result);
+    if (!overflows(operation, x, y, load<i64>(result + row * 8))) continue;
+    store<u8>(out + row / 8, load<u8>(out + row / 8) ^ (1 << ((row & 7) as u8)));
   }
-  return false;
 }
 
 /** An f64 with the sign of the exact difference of i64 `a` and f64 `b`, or NaN. */
@@ -52,5 +58,12 @@ export function orderInt64(a: usize, b: usize, out: usize, rows: usize): void {
     let order = (x as f64) - y;
     if (order == 0) order = y >= 9223372036854775808.0 ? -1 : (x - (y as i64)) as f64;
     store<f64>(out + row * 8, order);
+  }
+}
+
+/** The i64 nearest to each f64 on the side of zero, and 0 for NaN. */
+export function truncateToInt64(a: usize, out: usize, rows: usize): void {
+  for (let at: usize = 0; at < rows * 8; at += 8) {
+    store<i64>(out + at, load<f64>(startOf(a) + strideOf(a, at)) as i64);
   }
 }

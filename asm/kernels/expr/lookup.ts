@@ -67,42 +67,11 @@ export function memberOfSorted(
   else memberOf<i64>(a, sorted, count, out, rows);
 }
 
-/** The 32-bit entry of `table` that each 32-bit code indexes. */
-export function gather(codes: usize, table: usize, out: usize, rows: usize): void {
-  for (let at: usize = 0; at < rows * 4; at += 4) {
-    store<u32>(out + at, load<u32>(table + load<u32>(codes + at) * 4));
-  }
-}
-
-/**
- * Writes a byte, 0 or 1, for whether each of `entries` texts has a needle of 1 byte or more. Text `i`
- * runs from `text + offsets[i] - offsets[0]`; 16 bytes after the last must be readable. Sixteen places
- * are tried at once for the needle's first and last byte, and only those that pass are compared.
- */
-export function containsText(
-  offsets: usize,
-  entries: usize,
-  text: usize,
-  needle: usize,
-  length: usize,
-  out: usize,
-): void {
-  const first = v128.load8_splat(needle);
-  const last = v128.load8_splat(needle + length - 1);
-  text -= load<u32>(offsets);
-  for (let entry: usize = 0; entry < entries; entry++, offsets += 4) {
-    const end = text + load<u32>(offsets, 4);
-    let found = false;
-    for (let at = text + load<u32>(offsets); !found && at + length <= end; at += 16) {
-      const starts = v128.eq<u8>(v128.load(at), first);
-      let places = v128.bitmask<i8>(
-        v128.and(starts, v128.eq<u8>(v128.load(at + length - 1), last)),
-      );
-      for (; !found && places != 0; places &= places - 1) {
-        const place = at + ctz(places);
-        found = place + length <= end && memory.compare(place, needle, length) == 0;
-      }
-    }
-    store<bool>(out + entry, found);
+/** The entry of `table`, of 4 or 8 bytes, that each 32-bit code indexes. */
+export function gather(width: usize, codes: usize, table: usize, out: usize, rows: usize): void {
+  for (let row: usize = 0; row < rows; row++) {
+    const code = load<u32>(codes + row * 4);
+    if (width == 4) store<u32>(out + row * 4, load<u32>(table + code * 4));
+    else store<u64>(out + row * 8, load<u64>(table + code * 8));
   }
 }

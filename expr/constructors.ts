@@ -1,7 +1,7 @@
 // The expressions that do not begin with a column.
 import type { Value } from "../column/column.ts";
 import { parse } from "./_parser.ts";
-import { apply, type Expr, isList, type Operand, toNode, wrapNode } from "./builder.ts";
+import { callFunction, type Expr, isList, type Operand, toNode, wrapNode } from "./builder.ts";
 
 /**
  * Makes a value into an expression, for where one has to come first.
@@ -39,7 +39,7 @@ export function lit<T extends Value>(value: T): Expr<T extends number ? number :
  * @returns The expression.
  */
 export function where(condition: Operand, then: Operand, otherwise: Operand): Expr {
-  return apply("where", [condition, then, otherwise]);
+  return callFunction("where", [condition, then, otherwise]);
 }
 
 /**
@@ -57,7 +57,7 @@ export function where(condition: Operand, then: Operand, otherwise: Operand): Ex
  * @returns The expression.
  */
 export function count(): Expr<number> {
-  return apply("count", []);
+  return callFunction("count", []);
 }
 
 /**
