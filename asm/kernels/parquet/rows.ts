@@ -49,17 +49,6 @@ export function spreadIndexes(indexes: usize, count: usize, bitmap: usize, rows:
   }
 }
 
-/** Keeps, in place, the values of `size` 4 or 8 bytes whose bits are set, and counts them. */
-export function dropNulls(values: usize, size: usize, bitmap: usize, rows: usize): usize {
-  let kept: usize = 0;
-  for (let i: usize = 0; i < rows; i++) {
-    if (size == 4) store<u32>(values + kept * 4, load<u32>(values + i * 4));
-    else store<u64>(values + kept * 8, load<u64>(values + i * 8));
-    kept += <usize> load<u8>(bitmap + (i >> 3)) >> (i & 7) & 1;
-  }
-  return kept;
-}
-
 function gatherAs<T>(entries: usize, indexes: usize, count: usize, out: usize): void {
   for (const end = indexes + count * 4; indexes < end; indexes += 16, out += 4 * sizeof<T>()) {
     store<T>(out, load<T>(entries + load<u32>(indexes) * sizeof<T>()));

@@ -89,8 +89,9 @@ export async function readArrow<Row extends object = UnknownRow>(
 }
 
 /**
- * Writes a table as an uncompressed Arrow IPC file, which is built in memory. Numbers are stored as
- * float64, bigints as int64, and timestamps in microseconds, UTC.
+ * Writes a table as an uncompressed Arrow IPC file, which is built in memory. A column that came
+ * unchanged from Parquet or Arrow keeps its type. Other numbers are stored as float64, bigints as
+ * int64, and timestamps in microseconds, UTC.
  *
  * @example
  * ```ts
@@ -116,6 +117,6 @@ export async function writeArrow<Row extends object>(
   options: JobOptions = {},
 ): Promise<WriteResult> {
   const { writeColumnar } = await import("../columnar/_write.ts");
-  const { beginArrow } = await import("./_write.ts");
-  return await writeColumnar("Arrow", beginArrow, table, destination, options);
+  const { encodeArrow } = await import("./_write.ts");
+  return await writeColumnar("Arrow", encodeArrow, table, destination, options);
 }

@@ -1,34 +1,46 @@
 import type { Column } from "../../../column/column.ts";
 import { trimDictionary } from "../../../column/dictionary.ts";
-import { concatColumns } from "../../../column/concat.ts";
-import type { OpenScan } from "../../_internal.ts";
-import type { Batch } from "../../_table.ts";
+import { type Batch, sliceBatch } from "../../_table.ts";
 
-const GROUP_ROWS = 100_000;
-const GROUP_BYTES = 32 * 2 ** 20;
+export const GROUP_ROWS = 2 ** 17;
+const GROUP_BYTES = 64 * 2 ** 20;
+
+/** The rows of a row group or record batch, still in the pieces that they came in. */
+export interface Group {
+  readonly rows: number;
+  readonly pieces: readonly Batch[];
+}
 
 function sizeOf({ values, dictionary }: Column): number {
   return values.length * 8 + (dictionary?.bytes.length ?? 0);
 }
 
-/** A scan's rows in groups worth storing, since a filter may leave only a few in each batch. */
-export async function* groupsOf(scan: OpenScan): AsyncGenerator<Batch, void> {
-  let parts: Column[][] = [];
-  let [rows, bytes] = [0, 0];
-  const take = (): Batch => {
-    const columns = scan.fields.map(({ type }, index) =>
-      concatColumns(type, parts.map((part) => part[index]!))
-    );
-    const group = { rows, columns };
-    [parts, rows, bytes] = [[], 0, 0];
-    return group;
-  };
-  for await (const batch of scan.batches()) {
-    const columns = batch.columns.map(trimDictionary);
-    parts.push(columns);
-    rows += batch.rows;
-    for (const column of columns) bytes += sizeOf(column);
-    if (rows >= GROUP_ROWS || bytes >= GROUP_BYTES) yield take();
+/** The batch's first rows, at most `most` of them, and fewer if they are too long for a group. */
+function firstPiece(batch: Batch, start: number, most: number): [Batch, bytes: number] {
+  for (let rows = Math.min(most, batch.rows - start);;) {
+    const columns = sliceBatch(batch, start, start + rows).columns.map(trimDictionary);
+    const bytes = columns.reduce((sum, column) => sum + sizeOf(column), 0);
+    // A few rows may carry a dictionary that is not trimmed, however few they are.
+    if (bytes <= 2 * GROUP_BYTES || rows <= 256) return [{ rows, columns }, bytes];
+    rows = Math.ceil(rows * GROUP_BYTES / bytes);
   }
-  if (rows > 0) yield take();
+}
+
+/** Cuts and gathers batches into groups of `size` rows, or fewer where rows are long. */
+export async function* groupsOf(
+  batches: AsyncIterable<Batch>,
+  size: number,
+): AsyncGenerator<Group, void> {
+  let [pieces, rows, bytes] = [[] as Batch[], 0, 0];
+  for await (const batch of batches) {
+    for (let start = 0; start < batch.rows;) {
+      const [piece, length] = firstPiece(batch, start, size - rows);
+      pieces.push(piece);
+      [start, rows, bytes] = [start + piece.rows, rows + piece.rows, bytes + length];
+      if (rows < size && bytes < GROUP_BYTES) continue;
+      yield { rows, pieces };
+      [pieces, rows, bytes] = [[], 0, 0];
+    }
+  }
+  if (rows > 0) yield { rows, pieces };
 }

@@ -126,3 +126,29 @@ export function readDecimals(stored: Stored, scale: number, type: DataType, warn
 export function decimalType(precision: number, scale: number): DataType {
   return scale === 0 && precision > EXACT_DIGITS ? "bigint" : "number";
 }
+
+/** The bits of a number that is a float16. */
+export function numberToHalf(value: number): number {
+  if (Number.isNaN(value)) return 0x7e00;
+  const size = Math.min(Math.abs(value), 2 ** 16);
+  const exponent = Math.max(31 - Math.clz32(size * 2 ** 14), 0);
+  return (value < 0 || Object.is(value, -0) ? 0x8000 : 0) + exponent * 1024 +
+    size * 2 ** (24 - exponent);
+}
+
+/** The integer that stores a decimal. A number stands for the digits that it prints as. */
+export function unscaledOf(
+  value: number | bigint | string,
+  { precision, scale }: { readonly precision: number; readonly scale: number },
+): bigint {
+  if (typeof value !== "number") return BigInt(value);
+  const near = Math.round(value * 10 ** scale);
+  if (Math.abs(near) < EXACT_BELOW && scale >= 0 && scale <= EXACT_SCALE) return BigInt(near);
+  const [digits, exponent] = value.toExponential().split("e") as [string, string];
+  const shift = BigInt(Number(exponent) + scale - (digits.split(".")[1]?.length ?? 0));
+  const whole = BigInt(digits.replace(".", ""));
+  const unscaled = shift < 0n ? whole / 10n ** -shift : whole * 10n ** shift;
+  // Reading may have rounded the greatest decimal up to one more digit.
+  const most = 10n ** BigInt(precision) - 1n;
+  return unscaled > most ? most : unscaled < -most ? -most : unscaled;
+}

@@ -142,3 +142,24 @@ export function readIntervals(stored: Stored): Column {
     return `P${date}${nanos || !date ? `T${secondsText(nanos, 9, 1)}S` : ""}`;
   });
 }
+
+function parseSeconds(text: string, digits: number): bigint {
+  const [whole, fraction = ""] = text.split(".");
+  return BigInt(whole + fraction.padEnd(digits, "0"));
+}
+
+/** The ticks of a text from {@linkcode readTimes}. */
+export function parseTime(text: string, digits: number): bigint {
+  const [hours, minutes, seconds] = text.replace("-", "").split(":") as [string, string, string];
+  const ticks = (BigInt(hours) * 60n + BigInt(minutes)) * 60n * 10n ** BigInt(digits) +
+    parseSeconds(seconds, digits);
+  return text.startsWith("-") ? -ticks : ticks;
+}
+
+/** The months, days and nanoseconds of a text from {@linkcode readIntervals}. */
+export function parseInterval(text: string): [number, number, bigint] {
+  const [, months = "0", days = "0", seconds = "0"] = /^P(?:(.+)M)?(?:(.+)D)?(?:T(.+)S)?$/.exec(
+    text,
+  )!;
+  return [Number(months), Number(days), parseSeconds(seconds, 9)];
+}

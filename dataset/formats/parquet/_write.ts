@@ -1,68 +1,153 @@
-import { ByteWriter, ParquetWriter } from "hyparquet-writer";
-import { getBit } from "../../../column/bitmap.ts";
-import type { Column, DataType, Field } from "../../../column/column.ts";
-import { entryCount, entryText } from "../../../column/dictionary.ts";
+// Writes a Parquet file: row groups, which a pool encodes, and then the footer.
+import { bytesOf, type Column, type Dictionary } from "../../../column/column.ts";
+import { zstdCompressor } from "../../../io/codecs.ts";
+import { type Job, runParts } from "../../../parallel/driver.ts";
+import type { JobOptions } from "../../../parallel/job.ts";
+import { tasks } from "../../../parallel/tasks.ts";
+import { returnBuffer, takeBuffer } from "../columnar/_buffers.ts";
+import { type Group, GROUP_ROWS, groupsOf } from "../columnar/_groups.ts";
 import type { FileEncoder } from "../columnar/_write.ts";
+import { type Compression, type EncodedChunk, encodeGroup } from "./_encode.ts";
+import { Encoding, MAGIC, PHYSICAL_TYPES } from "./_format.ts";
+import { schemaElementOf, type Target, targetOf } from "./_targets.ts";
+import { encodeThrift, type WrittenStruct } from "./_thrift.ts";
 
-/** The writer has a version of hyparquet of its own. */
-type SchemaElement = ConstructorParameters<typeof ParquetWriter>[0]["schema"][number];
-
-const ELEMENTS: Record<DataType, Omit<SchemaElement, "name">> = {
-  number: { type: "DOUBLE" },
-  bigint: { type: "INT64" },
-  boolean: { type: "BOOLEAN" },
-  string: { type: "BYTE_ARRAY", converted_type: "UTF8", logical_type: { type: "STRING" } },
-  date: { type: "INT32", converted_type: "DATE", logical_type: { type: "DATE" } },
-  timestamp: {
-    type: "INT64",
-    converted_type: "TIMESTAMP_MICROS",
-    logical_type: { type: "TIMESTAMP", isAdjustedToUTC: true, unit: "MICROS" },
-  },
-};
-
-function converterOf({ type, dictionary }: Column): ((value: number) => unknown) | undefined {
-  if (type === "boolean") return Boolean;
-  if (!dictionary) return undefined;
-  const texts = new Array<string | undefined>(entryCount(dictionary));
-  return (code) => texts[code] ??= entryText(dictionary, code);
+export interface Settings extends JobOptions {
+  readonly compression?: Compression;
+  readonly rowGroupSize?: number;
 }
 
-function cellsOf(column: Column): unknown[] {
-  const { values, validity } = column;
-  const convert = converterOf(column);
-  const cells = new Array<unknown>(values.length);
-  for (let row = 0; row < values.length; row++) {
-    if (validity && !getBit(validity, row)) cells[row] = null;
-    else cells[row] = convert ? convert(values[row] as number) : values[row];
-  }
-  return cells;
-}
+const CODECS: Record<Compression, number> = { uncompressed: 0, snappy: 1, zstd: 6 };
 
-export function beginParquet(fields: readonly Field[]): FileEncoder {
-  const output = new ByteWriter();
-  const schema: SchemaElement[] = [
-    { name: "root", num_children: fields.length },
-    ...fields.map(({ name, type }): SchemaElement => (
-      { name, repetition_type: "OPTIONAL", ...ELEMENTS[type] }
-    )),
-  ];
-  const writer = new ParquetWriter({ writer: output, schema });
-  const flush = (): Uint8Array => {
-    const bytes = output.getBytes().slice();
-    output.index = 0;
-    return bytes;
+/** A copy in one buffer. Posting the pieces would copy all of the arrays that they are parts of. */
+function pack({ rows, pieces }: Group): [Group, Uint8Array] {
+  const columns = pieces.flatMap((piece) => piece.columns);
+  const dictionaries = new Set(columns.flatMap(({ dictionary }) => dictionary ?? []));
+  const roomOf = (array?: ArrayBufferView) => Math.ceil((array?.byteLength ?? 0) / 8) * 8;
+  let at = 0;
+  for (const { values, validity } of columns) at += roomOf(values) + roomOf(validity);
+  for (const { bytes, offsets } of dictionaries) at += roomOf(bytes) + roomOf(offsets);
+  const buffer = takeBuffer(at, true);
+  const copy = <T extends Column["values"]>(array: T): T => {
+    buffer.set(bytesOf(array), at -= roomOf(array));
+    const View = array.constructor as new (
+      buffer: ArrayBufferLike,
+      at: number,
+      length: number,
+    ) => T;
+    return new View(buffer.buffer, at, array.length);
   };
+  const copies = new Map<Dictionary | undefined, Dictionary>();
+  for (const old of dictionaries) {
+    copies.set(old, { ...old, bytes: copy(old.bytes), offsets: copy(old.offsets) });
+  }
+  const copyColumn = ({ type, values, validity, dictionary }: Column): Column => (
+    {
+      type,
+      values: copy(values),
+      validity: validity && copy(validity),
+      dictionary: copies.get(dictionary),
+    }
+  );
+  return [{
+    rows,
+    pieces: pieces.map((piece) => ({ ...piece, columns: piece.columns.map(copyColumn) })),
+  }, buffer];
+}
+
+function encodingJob(
+  parts: AsyncIterable<Group>,
+  targets: readonly Target[],
+  compression: Compression,
+): Job<Group, EncodedChunk[]> {
   return {
-    add({ rows, columns }) {
-      const columnData = columns.map((column, index) => (
-        { name: fields[index]!.name, data: cellsOf(column) }
-      ));
-      writer.write({ columnData, rowGroupSize: rows });
-      return flush();
+    parts,
+    total: undefined,
+    // A table of one group is written before a worker would have started.
+    leadParts: 1,
+    depth: 2,
+    sizeOf: ({ rows }) => rows,
+    runHere: (group) => encodeGroup(group, targets, compression),
+    async runInPool(group, pool, { signal }) {
+      const { workerUrl } = await import("./_worker.gen.ts");
+      const { encodeParquetGroup } = tasks<{ encodeParquetGroup: typeof encodeGroup }>(workerUrl);
+      const [packed, buffer] = pack(group);
+      const chunks = await pool.run(encodeParquetGroup, [packed, targets, compression], { signal });
+      returnBuffer(buffer);
+      return chunks;
     },
-    finish() {
-      writer.finish();
-      return flush();
+  };
+}
+
+function describeChunk(
+  chunk: EncodedChunk,
+  target: Target,
+  rows: number,
+  codec: number,
+  at: number,
+): WrittenStruct {
+  const { bytes, dictionaryBytes, inflatedBytes, nulls, bounds } = chunk;
+  const metadata = {
+    1: PHYSICAL_TYPES.indexOf(target.physical),
+    2: [Encoding.PLAIN, Encoding.RLE, ...dictionaryBytes ? [Encoding.RLE_DICTIONARY] : []],
+    3: [target.name],
+    4: codec,
+    5: BigInt(rows),
+    6: BigInt(inflatedBytes),
+    7: BigInt(bytes.length),
+    9: BigInt(at + dictionaryBytes),
+    11: dictionaryBytes ? BigInt(at) : undefined,
+    12: {
+      3: BigInt(nulls),
+      5: bounds?.max,
+      6: bounds?.min,
+      7: bounds?.isExact,
+      8: bounds?.isExact,
     },
+  };
+  return { 2: 0n, 3: metadata };
+}
+
+function footerOf(targets: readonly Target[], groups: readonly WrittenStruct[]): Uint8Array {
+  const metadata = encodeThrift({
+    1: 1,
+    2: [{ 4: "root", 5: targets.length }, ...targets.map(schemaElementOf)],
+    3: groups.reduce((sum, group) => sum + (group[3] as bigint), 0n),
+    4: groups,
+    6: "withal",
+    // Says that the bounds are in each type's own order.
+    7: targets.map(() => ({ 1: {} })),
+  });
+  const footer = new Uint8Array(metadata.length + 8);
+  footer.set(metadata);
+  new DataView(footer.buffer).setUint32(metadata.length, metadata.length, true);
+  footer.set(new TextEncoder().encode(MAGIC), metadata.length + 4);
+  return footer;
+}
+
+export function parquetEncoder(settings: Settings): FileEncoder {
+  const { compression = "snappy", rowGroupSize = GROUP_ROWS, pool, signal } = settings;
+  return async function* (fields, batches) {
+    if (compression === "zstd" && !zstdCompressor()) {
+      throw new TypeError(
+        'Cannot write Parquet: this runtime cannot compress with Zstandard; use compression "snappy"',
+      );
+    }
+    const targets = fields.map(targetOf);
+    const job = encodingJob(groupsOf(batches, rowGroupSize), targets, compression);
+    const groups: WrittenStruct[] = [];
+    let at = MAGIC.length;
+    yield new TextEncoder().encode(MAGIC);
+    for await (const { part: { rows }, result: chunks } of runParts(job, { pool, signal })) {
+      const columns: WrittenStruct[] = [];
+      for (const [i, chunk] of chunks.entries()) {
+        columns.push(describeChunk(chunk, targets[i]!, rows, CODECS[compression], at));
+        at += chunk.bytes.length;
+        yield chunk.bytes;
+      }
+      const inflated = chunks.reduce((sum, chunk) => sum + chunk.inflatedBytes, 0);
+      groups.push({ 1: columns, 2: BigInt(inflated), 3: BigInt(rows) });
+    }
+    yield footerOf(targets, groups);
   };
 }

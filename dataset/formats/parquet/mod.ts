@@ -15,6 +15,7 @@
  *
  * @module
  */
+import { checkChoice, checkOptions, COUNT } from "../../../internal/check.ts";
 import type { Destination } from "../../../io/destination.ts";
 import type { JobOptions } from "../../../parallel/job.ts";
 import { scanOf } from "../../_internal.ts";
@@ -89,8 +90,34 @@ export async function readParquet<Row extends object = UnknownRow>(
 }
 
 /**
- * Writes a table as Parquet with Snappy, holding one row group of about 100,000 rows at a time.
- * Numbers are stored as DOUBLE, bigints as INT64, and timestamps in microseconds, UTC.
+ * The options of {@linkcode writeParquet}.
+ *
+ * @example
+ * ```ts
+ * import type { WriteParquetOptions } from "@withal/kit/dataset/parquet";
+ *
+ * const options: WriteParquetOptions = { compression: "zstd", rowGroupSize: 50_000 };
+ * ```
+ */
+export interface WriteParquetOptions extends JobOptions {
+  /**
+   * Snappy is quicker, and Zstandard makes smaller files.
+   *
+   * @default {"snappy"}
+   */
+  readonly compression?: "snappy" | "zstd" | "uncompressed";
+  /**
+   * The most rows in a row group, which is the least that a reader can skip.
+   *
+   * @default {131072}
+   */
+  readonly rowGroupSize?: number;
+}
+
+/**
+ * Writes a table as Parquet, with dictionaries and statistics. It holds a few row groups at a time,
+ * which a pool encodes. A column that came unchanged from Parquet or Arrow keeps its type. Other
+ * numbers are stored as DOUBLE, bigints as INT64, and timestamps in microseconds, UTC.
  *
  * @example
  * ```ts
@@ -107,15 +134,26 @@ export async function readParquet<Row extends object = UnknownRow>(
  * @param table A dataset, or a scan, which is run.
  * @param destination A path, which is replaced once all is written; or a stream, which is closed at
  * the end and aborted on failure.
- * @param options A pool for the scan, a signal and a progress callback.
+ * @param options The codec, the size of row groups, a pool, a signal and a progress callback.
  * @returns The number of rows.
  */
 export async function writeParquet<Row extends object>(
   table: Dataset<Row> | Scan<Row>,
   destination: Destination,
-  options: JobOptions = {},
+  options: WriteParquetOptions = {},
 ): Promise<WriteResult> {
-  const { writeColumnar } = await import("../columnar/_write.ts");
-  const { beginParquet } = await import("./_write.ts");
-  return await writeColumnar("Parquet", beginParquet, table, destination, options);
+  const job = { pool: null, signal: null, onProgress: null };
+  checkOptions("write Parquet", options, { compression: null, rowGroupSize: COUNT, ...job });
+  checkChoice("write Parquet", "compression", options.compression, [
+    "snappy",
+    "zstd",
+    "uncompressed",
+  ]);
+  const [{ writeColumnar }, { parquetEncoder }] = await Promise.all([
+    import("../columnar/_write.ts"),
+    import("./_write.ts"),
+  ]);
+  const { pool, signal, onProgress } = options;
+  const encoder = parquetEncoder(options);
+  return await writeColumnar("Parquet", encoder, table, destination, { pool, signal, onProgress });
 }

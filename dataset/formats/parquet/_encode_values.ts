@@ -1,0 +1,173 @@
+// Encodes the values of a column that has no nulls: plainly, or as a dictionary and indexes.
+import { bitmapBytes } from "../../../column/bitmap.ts";
+import type { Column, Dictionary } from "../../../column/column.ts";
+import { compareEntries, entryCount, trimDictionary } from "../../../column/dictionary.ts";
+import { internEntries } from "../../../column/groups.ts";
+import { copyIn, type PageArena, type Span } from "../columnar/_lz77.ts";
+import { storeFixed, storeTexts } from "../columnar/_store.ts";
+import { evenOffsets } from "../columnar/_stored.ts";
+import { bitsFor, WIDTHS } from "./_format.ts";
+import type { Target } from "./_targets.ts";
+
+/** What lies in the arena for one chunk. */
+export interface EncodedValues {
+  /** The dictionary's entries if there are `indexes`, and else every value. */
+  readonly plain: Span;
+  readonly entries: number;
+  /** The address of a u32 for each value. */
+  readonly indexes?: number;
+  readonly bounds?: ValueBounds | undefined;
+}
+
+export interface ValueBounds {
+  readonly min: Uint8Array;
+  readonly max: Uint8Array;
+  readonly isExact: boolean;
+}
+
+/** Numbers with fewer repeats than this compress as well without a dictionary. */
+const MIN_REPEATS = 4;
+/** The share of the plain size that a dictionary of texts must stay under. */
+const MAX_DICTIONARY_SHARE = 0.75;
+const MAX_BOUND_BYTES = 64;
+
+/** The distinct values, if there are no more than `limit`, and each value's index among them. */
+function intern(arena: PageArena, at: number, size: number, count: number, limit: number) {
+  const bits = bitsFor(limit) + 1;
+  const [start, indexes] = [arena.allocate(limit * size), arena.allocate(count * 4)];
+  const table = arena.allocate(4 * 2 ** bits);
+  const seed = Math.random() * 2 ** 31;
+  const entries = arena.kernels.internValues(
+    at,
+    size,
+    count,
+    limit,
+    start,
+    indexes,
+    table,
+    bits,
+    seed,
+  );
+  return entries < 0
+    ? undefined
+    : { plain: { start, end: start + entries * size }, entries, indexes };
+}
+
+function encodeWords(
+  arena: PageArena,
+  column: Column,
+  { fileType, physical }: Target,
+): EncodedValues {
+  const [count, size] = [column.values.length, WIDTHS[physical]!];
+  const all = copyIn(arena, storeFixed(column, fileType, size));
+  const encoded = intern(arena, all.start, size, count, Math.floor(count / MIN_REPEATS)) ??
+    { plain: all, entries: count };
+  const out = arena.allocate(size * 2);
+  const [isReal, isUnsigned] = [
+    fileType.kind === "float",
+    "isSigned" in fileType && !fileType.isSigned,
+  ];
+  // Readers differ on where NaN sorts, so a chunk that has one gets no bounds.
+  if (
+    !arena.kernels.findBounds(encoded.plain.start, size, encoded.entries, +isReal, +isUnsigned, out)
+  ) {
+    return encoded;
+  }
+  const [min, max] = [out, out + size].map((at) => arena.bytes.slice(at, at + size));
+  return { ...encoded, bounds: { min: min!, max: max!, isExact: true } };
+}
+
+function encodeBooleans(arena: PageArena, { values }: Column): EncodedValues {
+  const start = arena.allocate(bitmapBytes(values.length));
+  const trues = arena.kernels.markLevels(arena.write(values), values.length, 1, start);
+  const [min, max] = [Uint8Array.of(+(trues === values.length)), Uint8Array.of(+(trues > 0))];
+  const plain = { start, end: start + bitmapBytes(values.length) };
+  return { plain, entries: values.length, bounds: { min, max, isExact: true } };
+}
+
+/** A string of bytes for each row, as codes into entries that all differ. */
+function distinctBytes(column: Column, { fileType, length }: Target): [Dictionary, Uint32Array] {
+  const count = column.values.length;
+  if (length) {
+    const bytes = storeFixed(column, fileType, length);
+    // Parquet's decimals are big-endian.
+    for (let at = 0; fileType.kind === "decimal" && at < bytes.length; at += length) {
+      bytes.subarray(at, at + length).reverse();
+    }
+    const interned = internEntries({ bytes, offsets: evenOffsets(count, length), distinct: false });
+    return [interned.dictionary(), interned.ids];
+  }
+  const { values, dictionary } = storeTexts(trimDictionary(column), fileType);
+  const codes = new Uint32Array(values as Uint32Array);
+  if (dictionary!.distinct) return [dictionary!, codes];
+  const interned = internEntries(dictionary!);
+  const { ids } = interned;
+  for (let row = 0; row < count; row++) codes[row] = ids[codes[row]!]!;
+  return [interned.dictionary(), codes];
+}
+
+/** Long bounds are cut. The upper one is then raised, at a letter that is still one afterwards. */
+function cutBounds(min: Uint8Array, max: Uint8Array): ValueBounds | undefined {
+  let low = Math.min(min.length, MAX_BOUND_BYTES);
+  while (low > 0 && (min[low]! & 0xc0) === 0x80) low--;
+  const isExact = low === min.length && max.length <= MAX_BOUND_BYTES;
+  if (max.length <= MAX_BOUND_BYTES) return { min: min.slice(0, low), max: max.slice(), isExact };
+  const last = max.subarray(0, MAX_BOUND_BYTES).findLastIndex((byte) => byte < 127);
+  if (last < 0) return undefined;
+  return {
+    min: min.slice(0, low),
+    max: max.slice(0, last + 1).with(last, max[last]! + 1),
+    isExact,
+  };
+}
+
+function boundsOfBytes(entries: Dictionary, used: Uint32Array, { fileType: { kind } }: Target) {
+  if (kind === "interval" || kind === "float") return undefined;
+  const { bytes, offsets } = entries;
+  const signOf = (code: number) => kind === "decimal" ? -(bytes[offsets[code]!]! >> 7) : 0;
+  const compare = (a: number, b: number) =>
+    signOf(a) - signOf(b) || compareEntries(entries, a, entries, b);
+  let [least, greatest] = [used[0]!, used[0]!];
+  for (let i = 1; i < used.length; i++) {
+    if (compare(used[i]!, least) < 0) least = used[i]!;
+    else if (compare(used[i]!, greatest) > 0) greatest = used[i]!;
+  }
+  const [min, max] = [least, greatest].map((code) =>
+    bytes.subarray(offsets[code], offsets[code + 1])
+  );
+  return cutBounds(min!, max!);
+}
+
+function totalLength({ offsets }: Dictionary, codes: Uint32Array, prefix: number): number {
+  let size = codes.length * prefix;
+  for (let i = 0; i < codes.length; i++) size += offsets[codes[i]! + 1]! - offsets[codes[i]!]!;
+  return size;
+}
+
+/** Only the entries in use are written: the others may be of rows that a filter left out. */
+function encodeBytes(arena: PageArena, column: Column, target: Target): EncodedValues {
+  const [dictionary, codes] = distinctBytes(column, target);
+  const [count, prefix] = [codes.length, target.length ? 0 : 4];
+  const all = arena.write(codes);
+  const { plain, entries, indexes } = intern(arena, all, 4, count, entryCount(dictionary))!;
+  const used = arena.view(Uint32Array, plain.start, entries);
+  const bounds = boundsOfBytes(dictionary, used, target);
+  const [usedSize, allSize] = [used, codes].map((some) => totalLength(dictionary, some, prefix));
+  const pays = usedSize! + count * bitsFor(entries) / 8 < allSize! * MAX_DICTIONARY_SHARE;
+  const [bytes, offsets] = [arena.write(dictionary.bytes), arena.write(dictionary.offsets)];
+  const [from, length, size] = pays ? [plain.start, entries, usedSize!] : [all, count, allSize!];
+  const start = arena.allocate(size);
+  arena.kernels.joinTexts(bytes, offsets, from, length, prefix, start);
+  return {
+    plain: { start, end: start + size },
+    entries: length,
+    indexes: pays ? indexes : undefined,
+    bounds,
+  };
+}
+
+export function encodeValues(arena: PageArena, column: Column, target: Target): EncodedValues {
+  if (column.values.length === 0) return { plain: { start: 0, end: 0 }, entries: 0 };
+  if (target.physical === "BOOLEAN") return encodeBooleans(arena, column);
+  return (WIDTHS[target.physical] ? encodeWords : encodeBytes)(arena, column, target);
+}
