@@ -1,5 +1,5 @@
 /**
- * Every module of withal but the command and the Arrow and Parquet adapters. Importing a module by
+ * Every module of withal but the command, the cluster and the Arrow and Parquet adapters. Importing a module by
  * its own name, such as `@withal/kit/retry`, starts faster.
  *
  * @example

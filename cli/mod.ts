@@ -9,6 +9,7 @@
  */
 import { system } from "../internal/system.ts";
 import { escapeControls, UsageError, warn } from "./_errors.ts";
+import { offerInterrupt } from "./_interrupt.ts";
 import { clearProgress } from "./_progress.ts";
 import { ClosedPipe, print } from "./_stdout.ts";
 
@@ -19,6 +20,7 @@ const COMMANDS: Record<string, () => Promise<{ run(args: string[]): Promise<void
   filter: () => import("./filter.ts"),
   voxel: () => import("./voxel.ts"),
   info: () => import("./info.ts"),
+  worker: () => import("./worker.ts"),
 };
 
 const HELP = `Usage: withal COMMAND [ARGUMENTS]
@@ -26,6 +28,7 @@ const HELP = `Usage: withal COMMAND [ARGUMENTS]
   filter FILE|- WHERE         keep the rows of a table that meet a condition
   voxel FORMULA NAME=FILE...  compute on brain images and other volumes
   info FILE|-                 describe a table or a volume
+  worker REDIS_URL            run the jobs of a cluster
 
   withal filter flights.csv "delay > 60 and origin == 'SFO'" --count
   withal voxel "where(v > 100, v, 0)" v=t1.nii.gz -o out.nii.gz
@@ -44,16 +47,17 @@ async function dispatch([name, ...args]: string[]): Promise<void> {
   if (!Object.hasOwn(COMMANDS, name)) {
     throw new UsageError(
       `Cannot run "${escapeControls(name)}": there is no such command; ` +
-        "start with filter, voxel or info, or see withal --help",
+        "start with filter, voxel, info or worker, or see withal --help",
     );
   }
   await (await COMMANDS[name]!()).run(args);
 }
 
 /** An exit lets a half-written output file be removed; death by the signal would not. */
-function interrupted(code: number): never {
+function interrupted(code: number): void {
+  if (offerInterrupt()) return;
   clearProgress();
-  return system().exit(code);
+  system().exit(code);
 }
 
 async function main(args: string[]): Promise<number> {

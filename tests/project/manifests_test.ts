@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
 import bench from "../../bench/deno.json" with { type: "json" };
+import { PINNED } from "../../cluster/_libraries.ts";
+import { release } from "../../cluster/_protocol.ts";
 import config from "../../deno.json" with { type: "json" };
 import npm from "../../package.json" with { type: "json" };
 
@@ -23,11 +25,19 @@ Deno.test("package.json says what deno.json says", () => {
   }
 });
 
+Deno.test("the cluster has the package's version, and pins the libraries that are tested", () => {
+  assert.equal(release.version, config.version);
+  for (const [name, version] of Object.entries(PINNED)) {
+    assert.equal(config.imports[name], `npm:${name}@${version}`);
+    assert.deepEqual(npm.peerDependenciesMeta[name], { optional: true });
+  }
+});
+
 Deno.test("the root passes on every name of every module", async () => {
   const root = await import("../../mod.ts");
   const names = [];
   for (const [entry, file] of Object.entries(config.exports)) {
-    if (/^\.\/\w+$/.test(entry) && entry !== "./cli") {
+    if (/^\.\/\w+$/.test(entry) && entry !== "./cli" && entry !== "./cluster") {
       names.push(...Object.keys(await import(`../../${file}`)));
     }
   }
