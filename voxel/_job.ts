@@ -59,3 +59,24 @@ export async function runLoop<Name extends LoopName>(
   }, { pool, signal, onProgress });
   for await (const { part, result } of results) onResult?.(result as ResultOf<Name>, part);
 }
+
+/** Runs work of `total` voxels that cannot be shared out, pausing where it yields. */
+export async function runSteps<Result>(
+  steps: Generator<number, Result>,
+  total: number,
+  { signal, onProgress }: JobOptions,
+): Promise<Result> {
+  const [finished] = await Array.fromAsync(runParts<null, Result>({
+    parts: [null],
+    total,
+    sizeOf: () => total,
+    runHere: (_, context) => runHere(steps, context),
+  }, { signal, onProgress }));
+  return finished!.result;
+}
+
+/** The options for a pass of a longer job, of which `before` out of `total` is done already. */
+export function passOf(job: JobOptions, before: number, total: number | undefined): JobOptions {
+  const { pool, signal, onProgress } = job;
+  return { pool, signal, onProgress: ({ done }) => onProgress?.({ done: before + done, total }) };
+}

@@ -60,6 +60,8 @@ const AFNI_EXTENSION = 4;
 /** A matrix, a symmetric matrix, a displacement or a vector at each voxel. */
 const isLayoutIntent = (code = 0) => code >= 1004 && code <= 1007;
 const LAST_SLICE_CODE = 6;
+const LABEL_INTENT = 1002;
+const NEURONAME_INTENT = 1003;
 
 export function textOf(bytes: Uint8Array | undefined): string {
   return new TextDecoder().decode(bytes);
@@ -85,6 +87,18 @@ export function withNewValues(geometry: Geometry): Geometry {
     extensions: withoutAfni(extensions),
   };
   return { ...geometry, metadata };
+}
+
+/** Whether the header says that the values name regions. */
+export function holdsLabels({ metadata }: Geometry): boolean {
+  return [LABEL_INTENT, NEURONAME_INTENT].includes(metadata?.intent?.code ?? 0);
+}
+
+/** For a result whose values number regions. */
+export function withLabels(geometry: Geometry, shape: readonly number[]): Geometry {
+  const { affine, metadata } = withNewValues(geometry);
+  const intent = { code: LABEL_INTENT, name: new Uint8Array(), parameters: [0, 0, 0] as const };
+  return { ...geometry, metadata: { shape, affine, extensions: [], ...metadata, intent } };
 }
 
 /** For volumes that are joined: the first one's, with its claims only if all make the same. */

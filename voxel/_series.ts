@@ -30,3 +30,10 @@ export async function* checkedParts(
   }
   if (!first) throw new RangeError(`Cannot ${action}: the series has no parts; give at least one`);
 }
+
+export function checkSeries(action: string, { shape }: Volume): void {
+  if (shape.length === 4) return;
+  throw new RangeError(
+    `Cannot ${action}: the volume is ${shape.join(" x ")}, with no time axis; give a 4-D one`,
+  );
+}

@@ -1,7 +1,7 @@
 // Cutting a volume into parts.
 import type { Pool } from "../parallel/pool.ts";
 import { isShared, type VoxelArray } from "./_arrays.ts";
-import type { Runs } from "./loops/_part.ts";
+import type { Part, Runs } from "./loops/_part.ts";
 
 /** Voxels `start` to `start + length` of the time points `frame` to `frame + frames`. */
 interface Tile {
@@ -14,6 +14,8 @@ interface Tile {
 /** Bounds what is copied for a worker at once. */
 export const MAX_PART_VALUES = 2 ** 20;
 const PARTS_PER_WORKER = 4;
+/** Shorter runs are copied at the speed of the call, not of the memory. */
+const MIN_RUN = 1024;
 
 /**
  * How many of `total` values to put in a part. Several per worker even out their speeds. Each costs
@@ -61,4 +63,30 @@ export function runsOf(array: VoxelArray, perFrame: number, tile: Tile): Runs {
 /** The same voxels of every time point of an array. */
 export function seriesOf(array: VoxelArray, perFrame: number, start: number, length: number): Runs {
   return runsOf(array, perFrame, { start, length, frame: 0, frames: array.length / perFrame });
+}
+
+/** Parts to measure the first array by. They are the same with any pool, and so are their sums. */
+export function fixedParts(arrays: readonly VoxelArray[], perFrame: number): Part[] {
+  return Array.from(tilesOf(perFrame, arrays[0]!.length / perFrame, MAX_PART_VALUES), (tile) => ({
+    inputs: arrays.map((array) => runsOf(array, perFrame, tile)),
+    start: tile.start,
+    frame: tile.frame,
+  }));
+}
+
+/** Parts that each hold the whole time series of some voxels, which the inputs may share out. */
+export function seriesParts(
+  inputs: readonly VoxelArray[],
+  output: VoxelArray,
+  perFrame: number,
+  pool: Pool | undefined,
+): Part[] {
+  const frames = inputs.reduce((sum, { length }) => sum + length / perFrame, 0);
+  const size = partSize(perFrame * frames, pool, [...inputs, output]) / frames;
+  const least = inputs.every(isShared) ? 1 : MIN_RUN;
+  return Array.from(tilesOf(perFrame, 1, Math.max(least, size)), ({ start, length }) => ({
+    inputs: inputs.map((array) => seriesOf(array, perFrame, start, length)),
+    output: seriesOf(output, perFrame, start, length),
+    start,
+  }));
 }

@@ -20,6 +20,16 @@ export type { MaskOptions } from "./_grid.ts";
 export type { VolumeIntent } from "./_metadata.ts";
 export type { VoxelOptions } from "./_output.ts";
 export { compute, type ComputeOptions } from "./compute.ts";
+export {
+  dilate,
+  type DilateOptions,
+  erode,
+  type ErodeOptions,
+  type FilterOptions,
+  meanFilter,
+  type MeanFilterOptions,
+  medianFilter,
+} from "./filters.ts";
 export { VolumeFormatError } from "./formats/error.ts";
 export {
   openVolume,
@@ -29,11 +39,21 @@ export {
 } from "./formats/read.ts";
 export { writeVolume, type WriteVolumeOptions } from "./formats/write.ts";
 export { mapVoxels, type MapVoxelsOptions, type VoxelTask } from "./map_voxels.ts";
-export { dilate, type DilateOptions, erode, type ErodeOptions } from "./morphology.ts";
 export { type PreviewOptions, previewPng } from "./preview.ts";
-export { reduceTime } from "./reduce_time.ts";
+export { crop, type CropRanges, reorient } from "./rearrange.ts";
+export {
+  clusters,
+  type ClustersOptions,
+  fillHoles,
+  type FillHolesOptions,
+  type LabelStats,
+  labelStats,
+  type LabelStatsOptions,
+  type VoxelCluster,
+} from "./regions.ts";
+export { resample, type ResampleOptions } from "./resample.ts";
 export { smooth, type SmoothOptions } from "./smooth.ts";
 export { concatenate, type ConcatenateOptions, split, type VolumeAxis } from "./split.ts";
-export { stats, type StatsOptions, type VolumeStats } from "./stats.ts";
-export type { TimeReduction } from "./loops/_reduce.ts";
+export { stats, statsByTime, type StatsOptions, type VolumeStats } from "./stats.ts";
+export { bandpass, type BandpassOptions, reduceTime, type TimeReduction } from "./time.ts";
 export { Volume, type VolumeGeometry } from "./volume.ts";

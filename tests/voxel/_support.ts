@@ -100,3 +100,13 @@ export async function inFolder(body) {
     await Deno.remove(folder, { recursive: true });
   }
 }
+
+export const OBLIQUE = [[0, -2, 0.5, 10], [1, 0, 0, -20], [0, 0.5, 3, 30], [0, 0, 0, 1]];
+
+export function placeOf({ affine }, [x, y, z]) {
+  return affine.slice(0, 3).map((row) => row[0] * x + row[1] * y + row[2] * z + row[3]);
+}
+
+export function magnitude({ data }) {
+  return data.reduce((most, value) => Math.abs(value) > most ? Math.abs(value) : most, 0);
+}

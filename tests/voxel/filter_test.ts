@@ -9,6 +9,7 @@ import {
   copyOf,
   eachVoxel,
   forAll,
+  magnitude,
   randomVolume,
   row,
 } from "./_support.ts";
@@ -45,10 +46,6 @@ function plainBox(volume, size, fold) {
     });
     return fold(box.filter((value) => value !== undefined), volume.get(x, y, z, t));
   });
-}
-
-function magnitude({ data }) {
-  return data.reduce((most, value) => Math.abs(value) > most ? Math.abs(value) : most, 0);
 }
 
 const anySigma = fc.constantFrom(0, 0.1, 0.13, 0.7, 2, 9);
@@ -155,3 +152,20 @@ Deno.test("filters refuse nonsense, and say what to give", async () => {
   const [first, second] = [0, 1].map((i) => new Volume(memory.subarray(i, i + 3), [3, 1, 1]));
   await assert.rejects(dilate(first, { out: second }), /out overlaps the memory of the volume/);
 });
+
+Deno.test('smooth() with nan: "omit" takes the weighted mean of the numbers, and keeps NaN', () =>
+  forAll({
+    type: anyType,
+    shape: anyShape,
+    seed: anySeed,
+    sigma: fc.tuple(anySigma, anySigma, anySigma),
+    edges: fc.constantFrom("reflect", "renormalize"),
+  }, async ({ type, shape, seed, sigma, edges }) => {
+    const volume = randomVolume(type, shape, seed, { nans: 0.4 });
+    const [sums, weights] = [(v) => v || 0, (v) => v === v].map((valueOf) =>
+      plainGaussian(new Volume(Float64Array.from(volume.data, valueOf), shape), sigma, edges)
+    );
+    const expected = sums.map((sum, i) => Number.isNaN(volume.data[i]) ? NaN : sum / weights[i]);
+    const { data } = await smooth(volume, { sigma, edges, nan: "omit" });
+    assertClose(data, expected, magnitude(volume) * 1e-5);
+  }, 40));

@@ -12,6 +12,7 @@ import {
   CountingPool,
   eachVoxel,
   forAll,
+  OBLIQUE,
   randomVolume,
   row,
   shared,
@@ -19,7 +20,6 @@ import {
 
 const remote = tasks(import.meta.resolve("./_tasks.ts"));
 const SHAPE = [23, 19, 17];
-const OBLIQUE = [[0, -2, 0.5, 10], [1, 0, 0, -20], [0, 0.5, 3, 30], [0, 0, 0, 1]];
 
 Deno.test("mapVoxels() cuts 23 x 19 x 17 into more slices than workers, and counts", async () => {
   const volume = randomVolume("int16", SHAPE, 1, { geometry: { affine: OBLIQUE } });

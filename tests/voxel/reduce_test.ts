@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { reduceTime, stats, Volume } from "../../voxel/mod.ts";
+import { crop, reduceTime, stats, statsByTime, Volume } from "../../voxel/mod.ts";
 import {
   anySeed,
   anyShape,
@@ -8,6 +8,8 @@ import {
   assertClose,
   eachVoxel,
   forAll,
+  OBLIQUE,
+  placeOf,
   randomVolume,
   row,
 } from "./_support.ts";
@@ -115,6 +117,9 @@ Deno.test("stats() is right for offsets, neighbouring floats, infinities and no 
   assert.deepEqual(await stats(row("float32", NaN), { percentiles: [50] }), {
     count: 0,
     nanCount: 1,
+    volume: 0,
+    sum: 0,
+    center: [NaN, NaN, NaN],
     mean: NaN,
     std: NaN,
     min: NaN,
@@ -142,3 +147,44 @@ Deno.test("reduceTime() is right across the borders of blocks", async () => {
     }
   }
 });
+
+Deno.test("stats() gives the sum, the mm³ and the centre of gravity, of non-zero values too", () =>
+  forAll(
+    { type: anyType, shape: anyShape, seed: anySeed, nonzero: fc.boolean() },
+    async ({ type, shape, seed, nonzero }) => {
+      const geometry = { affine: OBLIQUE };
+      const volume = randomVolume(type, shape, seed, { zeros: 0.4, nans: 0.1, geometry });
+      const mask = randomVolume("int8", shape.slice(0, 3), seed + 1, { zeros: 0.3, geometry });
+      const kept = eachVoxel(shape, (x, y, z, t) => [volume.get(x, y, z, t), x, y, z])
+        .filter(([v, ...at]) => mask.get(...at) && !Number.isNaN(v) && (v || !nonzero));
+      const found = await stats(volume, { mask, nonzero, percentiles: [0] });
+      const values = kept.map(([v]) => v);
+      assertClose([found.count, found.percentiles[0]], [kept.length, PLAIN.min(values)]);
+      assertClose([found.volume, found.sum], [kept.length * 6.25, sum(values)], 1e-8);
+      if (found.sum === 0) return assertClose(found.center, [NaN, NaN, NaN]);
+      const voxel = [1, 2, 3].map((i) => sum(kept.map((item) => item[0] * item[i])) / sum(values));
+      assertClose(found.center, placeOf(volume, voxel), 1e-6);
+    },
+  ));
+
+Deno.test("stats() finds the centre across blocks and parts, in millimetres", async () => {
+  const shape = [131, 129, 127];
+  const volume = new Volume(new Uint8Array(131 * 129 * 127), shape, { spatialUnit: "um" });
+  for (const [x, y, z] of [[130, 62, 0], [10, 128, 126]]) volume.data[x + 131 * (y + 129 * z)] = 7;
+  const { center, volume: mm3 } = await stats(volume, { nonzero: true });
+  assertClose([...center, mm3 * 1e9], [0.07, 0.095, 0.063, 2], 1e-12);
+});
+
+Deno.test("statsByTime() gives what stats() gives for each time point", () =>
+  forAll({ type: anyType, shape: anyShape, seed: anySeed }, async ({ type, shape, seed }) => {
+    const volume = randomVolume(type, shape, seed, { zeros: 0.3, nans: 0.1 });
+    const masks = randomVolume("uint8", seed % 2 ? shape : shape.slice(0, 3), 2, { zeros: 0.3 });
+    const options = { nonzero: seed % 3 === 0, percentiles: [40] };
+    const rows = await statsByTime(volume, { ...options, mask: masks });
+    assert.equal(rows.length, shape[3] ?? 1);
+    for (const [t, found] of rows.entries()) {
+      const mask = crop(masks, { t: masks.shape[3] ? [t, t + 1] : undefined });
+      const expected = await stats(crop(volume, { t: [t, t + 1] }), { ...options, mask });
+      assert.deepEqual(found, { t, ...expected });
+    }
+  }, 20));

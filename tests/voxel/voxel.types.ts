@@ -22,6 +22,6 @@ mapVoxels(volume, remote.spread, { args: ["2"] });
 // @ts-expect-error: an async function
 mapVoxels(volume, () => Promise.resolve(1));
 // @ts-expect-error: no such reduction
-reduceTime(volume, "median");
+reduceTime(volume, "mode");
 // @ts-expect-error: results are floats
 smooth(volume, { sigma: 1, type: "int16" });

@@ -1,7 +1,8 @@
 // Volumes' values in an arena.
 import { Arena } from "../../asm/arena.ts";
+import type { Kernels as VoxelKernels } from "../../asm/voxel.gen.ts";
 import * as codes from "../../asm/voxel_codes.ts";
-import { bytesPerValue, viewAs, type VoxelArray, type VoxelType } from "../_arrays.ts";
+import { bytesPerValue, typeOf, viewAs, type VoxelArray, type VoxelType } from "../_arrays.ts";
 import type { Loop, Part } from "./_part.ts";
 
 export const STORAGE: Record<VoxelType, number> = {
@@ -58,4 +59,21 @@ export function paddedBytes(bytes: number): number {
 /** Shared memory is copied a byte at a time unless both sides lie alike within eight bytes. */
 export function skewOf(array: VoxelArray, valueBytes: number): number {
   return array.BYTES_PER_ELEMENT === valueBytes ? array.byteOffset % 8 : 0;
+}
+
+/** Copies runs of up to `capacity` values of any type into an arena, as float64. */
+export class Widener {
+  readonly #arena: Arena<VoxelKernels>;
+  readonly #raw: number;
+
+  constructor(arena: Arena<VoxelKernels>, capacity: number) {
+    this.#arena = arena;
+    this.#raw = arena.allocate(paddedBytes(capacity * 8));
+  }
+
+  /** Writes up to three values past the end. */
+  copy(values: VoxelArray, out: number): void {
+    const address = this.#arena.write(values, this.#raw + values.byteOffset % 8);
+    this.#arena.kernels.widen(STORAGE[typeOf(values)], out, address, values.length);
+  }
 }

@@ -16,6 +16,8 @@ export interface Part {
   readonly output?: Runs | undefined;
   /** Where the piece begins in a time point, in voxels. */
   readonly start: number;
+  /** Its first time point, where the results have to tell. */
+  readonly frame?: number;
   /** What the piece counts for in progress, if that is not the number of its values. */
   readonly size?: number;
 }

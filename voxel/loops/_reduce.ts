@@ -3,136 +3,122 @@
 import type { Arena } from "../../asm/arena.ts";
 import { binary, type Kernels } from "../../asm/voxel.gen.ts";
 import { MAXIMUM, MINIMUM } from "../../asm/voxel_codes.ts";
-import { typeOf, type VoxelArray } from "../_arrays.ts";
+import { bytesPerValue, typeOf, type VoxelArray, type VoxelType } from "../_arrays.ts";
 import type { Loop, Part, Runs } from "./_part.ts";
 import { paddedBytes, STORAGE, viewAt, withArena } from "./_memory.ts";
 
-/**
- * What `reduceTime` makes of a time series. `"std"` divides by n - 1.
- *
- * @example
- * ```ts
- * import { reduceTime, type TimeReduction, Volume } from "@withal/kit/voxel";
- *
- * const reduction: TimeReduction = "std";
- * await reduceTime(new Volume(new Float32Array(24), [2, 2, 2, 3]), reduction);
- * ```
- */
-export type TimeReduction = "mean" | "std" | "min" | "max" | "sum";
+export type RunningReduction = "mean" | "std" | "min" | "max" | "sum";
 
 /** Memory delivers long runs fastest, and a block with its totals still fits the second cache. */
-const USUAL_BLOCK = 16_384;
+export const USUAL_BLOCK = 16_384;
 const FRAMES = 4;
 
-/** Copies groups of time points of a block into WASM memory, `stride` bytes apart. */
-class Loader {
-  readonly storage: number;
-  readonly stride: number;
-  readonly #input: Runs;
+/** The running results of `capacity` voxels. */
+export class Totals {
   readonly #arena: Arena<Kernels>;
-  readonly #base: number;
+  readonly #reduction: RunningReduction;
+  readonly #type: VoxelType;
+  readonly #isExtreme: boolean;
+  /** The extremes in the input's type; or the origins, sums and squares in float64. */
+  readonly #totals: readonly number[];
+  readonly #runBytes: number;
+  readonly #runs: number;
+  readonly #table: number;
 
-  constructor(input: Runs, block: number, arena: Arena<Kernels>) {
-    const width = input.array.BYTES_PER_ELEMENT;
-    this.#input = input;
+  constructor(
+    arena: Arena<Kernels>,
+    reduction: RunningReduction,
+    type: VoxelType,
+    capacity: number,
+  ) {
     this.#arena = arena;
-    this.storage = STORAGE[typeOf(input.array)];
-    // The remainder keeps every copy aligned as its source is: see skewOf.
-    this.stride = paddedBytes(block * width) + input.stride * width % 8;
-    this.#base = arena.allocate(FRAMES * this.stride);
+    this.#reduction = reduction;
+    this.#type = type;
+    this.#isExtreme = reduction === "min" || reduction === "max";
+    const widths = this.#isExtreme ? [bytesPerValue(type)] : [8, 8, 8];
+    this.#totals = widths.map((width) => arena.allocate(capacity * width));
+    this.#runBytes = paddedBytes(Math.min(capacity, 2 * USUAL_BLOCK) * bytesPerValue(type));
+    this.#runs = arena.allocate(FRAMES * (this.#runBytes + 8));
+    this.#table = arena.allocate((FRAMES + 1) * 4);
   }
 
-  /** Calls `visit` with the address of each group's first run, and the number of its runs. */
-  each(start: number, length: number, visit: (address: number, frames: number) => void): void {
-    const { array, count, stride } = this.#input;
+  /** Begins again with the first values of the series. They are still to be added. */
+  reset(first: VoxelArray): void {
+    const [origins, ...sums] = this.#views(first.length);
+    // Measured from the series' first value, the squares hold the signal and not the offset.
+    if (this.#isExtreme || this.#reduction === "std") origins!.set(first);
+    else origins!.fill(0);
+    for (const values of sums) values.fill(0);
+  }
+
+  /**
+   * Adds a block of the input's voxels, from `start`, to the totals from `at`. A kernel runs past a
+   * block's end, so only the last block may have a length that is no multiple of 64.
+   */
+  add({ array, count, stride }: Runs, start: number, length: number, at: number): void {
     const width = array.BYTES_PER_ELEMENT;
-    const address = this.#base + (array.byteOffset + start * width) % 8;
-    const group = viewAt(this.#arena, typeOf(array), address, FRAMES * this.stride / width);
+    // The remainders keep every copy aligned as its source is: see skewOf.
+    const step = this.#runBytes + stride * width % 8;
+    const address = this.#runs + (array.byteOffset + start * width) % 8;
+    const group = viewAt(this.#arena, this.#type, address, FRAMES * step / width);
     for (let first = 0; first < count; first += FRAMES) {
       const frames = Math.min(FRAMES, count - first);
       for (let i = 0; i < frames; i++) {
-        const at = start + (first + i) * stride;
-        group.set(array.subarray(at, at + length), i * this.stride / width);
+        const from = start + (first + i) * stride;
+        group.set(array.subarray(from, from + length), i * step / width);
       }
-      visit(address, frames);
+      this.#fold(address, step, frames, length, at);
     }
   }
-}
 
-type BlockReducer = (start: number, out: VoxelArray) => void;
-
-function extremes(
-  operation: number,
-  input: Runs,
-  block: number,
-  arena: Arena<Kernels>,
-): BlockReducer {
-  const loader = new Loader(input, block, arena);
-  const best = arena.allocate(block * input.array.BYTES_PER_ELEMENT);
-  const table = viewAt(arena, "uint32", arena.allocate((FRAMES + 1) * 4), FRAMES + 1);
-  const { combine } = arena.kernels;
-  return (start, out) => {
-    const values = viewAt(arena, typeOf(input.array), best, out.length);
-    values.set(input.array.subarray(start, start + out.length));
-    table[0] = best;
-    loader.each(start, out.length, (address, frames) => {
-      for (let i = 0; i < frames; i++) table[i + 1] = address + i * loader.stride;
-      combine(operation, loader.storage, best, table.byteOffset, frames + 1, out.length, 0);
-    });
-    out.set(values);
-  };
-}
-
-function moments(
-  reduction: TimeReduction,
-  input: Runs,
-  block: number,
-  arena: Arena<Kernels>,
-): BlockReducer {
-  const loader = new Loader(input, block, arena);
-  const [origins, sums, squares] = [0, 1, 2]
-    .map(() => arena.allocateZeros(block * 8))
-    .map((address) => viewAt(arena, "float64", address, block)) as [
-      Float64Array,
-      Float64Array,
-      Float64Array,
-    ];
-  const totals = [origins.byteOffset, sums.byteOffset, squares.byteOffset] as const;
-  const n = input.count;
-  return (start, out) => {
-    const { length } = out;
-    // Measured from the series' first value, the squares hold the signal and not the offset.
-    if (reduction === "std") origins.set(input.array.subarray(start, start + length));
-    sums.fill(0, 0, length);
-    squares.fill(0, 0, length);
-    loader.each(start, length, (address, frames) => {
-      arena.kernels.addFrames(loader.storage, address, loader.stride, frames, length, ...totals);
-    });
-    for (let i = 0; i < length; i++) {
+  /** Writes the results of series of `n` time points. */
+  finish(out: VoxelArray, n: number): void {
+    const [extremes, sums, squares] = this.#views(out.length);
+    if (!sums || !squares) return out.set(extremes!);
+    const [isMean, isStd] = [this.#reduction === "mean", this.#reduction === "std"];
+    for (let i = 0; i < out.length; i++) {
       const sum = sums[i]!;
-      if (reduction === "mean") sums[i] = sum / n;
-      if (reduction !== "std") continue;
-      sums[i] = Math.sqrt(Math.max(0, squares[i]! - sum * sum / n) / (n - 1));
+      if (isMean) sums[i] = sum / n;
+      if (isStd) sums[i] = Math.sqrt(Math.max(0, squares[i]! - sum * sum / n) / (n - 1));
     }
-    out.set(sums.subarray(0, length));
-  };
+    out.set(sums);
+  }
+
+  #views(length: number): VoxelArray[] {
+    const type = this.#isExtreme ? this.#type : "float64";
+    return this.#totals.map((address) => viewAt(this.#arena, type, address, length));
+  }
+
+  #fold(runs: number, step: number, frames: number, length: number, at: number): void {
+    const { addFrames, combine } = this.#arena.kernels;
+    const storage = STORAGE[this.#type];
+    if (!this.#isExtreme) {
+      const [origins, sums, squares] = this.#totals.map((address) => address + at * 8);
+      return addFrames(storage, runs, step, frames, length, origins!, sums!, squares!);
+    }
+    const table = this.#arena.view(Uint32Array, this.#table, FRAMES + 1);
+    const best = table[0] = this.#totals[0]! + at * bytesPerValue(this.#type);
+    for (let i = 0; i < frames; i++) table[i + 1] = runs + i * step;
+    const operation = this.#reduction === "min" ? MINIMUM : MAXIMUM;
+    combine(operation, storage, best, this.#table, frames + 1, length, 0);
+  }
 }
 
 function* reduceIn(
   arena: Arena<Kernels>,
-  reduction: TimeReduction,
+  reduction: RunningReduction,
   part: Part,
 ): Generator<number, void> {
   const [input, output] = [part.inputs[0]!, part.output!];
   const block = Math.ceil(input.length / Math.max(1, Math.round(input.length / USUAL_BLOCK)));
-  const reduceBlock = reduction === "min" || reduction === "max"
-    ? extremes(reduction === "min" ? MINIMUM : MAXIMUM, input, block, arena)
-    : moments(reduction, input, block, arena);
+  const totals = new Totals(arena, reduction, typeOf(input.array), block);
   for (let start = 0; start < input.length; start += block) {
     const end = Math.min(start + block, input.length);
-    reduceBlock(start, output.array.subarray(start, end));
+    totals.reset(input.array.subarray(start, end));
+    totals.add(input, start, end - start, 0);
+    totals.finish(output.array.subarray(start, end), input.count);
     yield end - start;
   }
 }
 
-export const reduceRuns: Loop<TimeReduction> = withArena(binary, reduceIn);
+export const reduceRuns: Loop<RunningReduction> = withArena(binary, reduceIn);

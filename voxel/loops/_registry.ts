@@ -4,9 +4,15 @@ import type { Loop } from "./_part.ts";
 const IMPORTS = {
   countDigits: () => import("./_summary.ts"),
   evaluateRuns: () => import("./_formula.ts"),
-  filterPlanes: () => import("./_filter.ts"),
+  filterNeighbours: () => import("./_neighbours.ts"),
+  filterSeparably: () => import("./_separable.ts"),
+  filterTime: () => import("./_series.ts"),
+  findComponents: () => import("./_components.ts"),
+  interpolateBoxes: () => import("./_interpolate.ts"),
   mapRuns: () => import("./_map.ts"),
+  rankTime: () => import("./_series.ts"),
   reduceRuns: () => import("./_reduce.ts"),
+  sumLabels: () => import("./_labels.ts"),
   sumMoments: () => import("./_summary.ts"),
 };
 

@@ -1,15 +1,21 @@
 // Passes over the values within a mask. The inputs are the volume and, if there is one, the mask.
+import type { Arena } from "../../asm/arena.ts";
+import { binary, type Kernels } from "../../asm/voxel.gen.ts";
 import { type FloatType, floatTypeFor, typeOf } from "../_arrays.ts";
-import { isInside, type Part, runAt } from "./_part.ts";
+import { Widener, withArena } from "./_memory.ts";
+import { addMoments, type Moments, noMoments } from "./_moments.ts";
+import { type Loop, type Part, runAt } from "./_part.ts";
 
-export interface Moments {
-  count: number;
+export interface SummarySpec {
+  readonly shape: readonly number[];
+  readonly nonzero: boolean;
+}
+
+export interface Summary {
+  readonly moments: Moments;
   nanCount: number;
-  sum: number;
-  /** Of the distances from the mean. */
-  squares: number;
-  min: number;
-  max: number;
+  /** The sums of the values times their x, y and z. */
+  readonly weighted: [number, number, number];
 }
 
 /** Asks how often each 16-bit digit follows each of some leading digits, in a float's bits. */
@@ -22,70 +28,59 @@ export interface DigitSpec {
 export const DIGITS = 2 ** 16;
 const BLOCK = 8192;
 
-export function noMoments(): Moments {
-  return { count: 0, nanCount: 0, sum: 0, squares: 0, min: Infinity, max: -Infinity };
+interface Block {
+  /** NaN stands for each value that does not count. */
+  readonly values: Float64Array;
+  readonly nanCount: number;
+  readonly frame: number;
+  /** Where the block begins in a time point. */
+  readonly start: number;
 }
 
-/** The pairwise update of Chan, Golub and LeVeque, which loses nothing to a large mean. */
-export function addMoments(total: Moments, more: Moments): Moments {
-  if (total.count > 0 && more.count > 0) {
-    const gap = more.sum / more.count - total.sum / total.count;
-    total.squares += gap * gap * total.count * more.count / (total.count + more.count);
-  }
-  total.squares += more.squares;
-  total.count += more.count;
-  total.nanCount += more.nanCount;
-  total.sum += more.sum;
-  total.min = Math.min(total.min, more.min);
-  total.max = Math.max(total.max, more.max);
-  return total;
-}
-
-function keepInside(block: Float64Array, length: number, mask: Float64Array): number {
-  let kept = 0;
-  for (let i = 0; i < length; i++) if (isInside(mask[i]!)) block[kept++] = block[i]!;
-  return kept;
-}
-
-/** Hands `visit` the values a block at a time, as float64, so that its loop sees a single type. */
 function* eachBlock(
-  { inputs: [values, mask] }: Part,
-  visit: (block: Float64Array) => void,
+  arena: Arena<Kernels>,
+  nonzero: boolean,
+  { inputs: [input, mask], start: first }: Part,
+  visit: (block: Block) => void,
 ): Generator<number, void> {
-  const { length, count } = values!;
-  const block = new Float64Array(Math.min(BLOCK, length));
-  const flags = new Float64Array(mask ? block.length : 0);
+  const { length, count } = input!;
+  const widener = new Widener(arena, BLOCK);
+  const [address, flags] = [arena.allocate(BLOCK * 8), mask ? arena.allocate(BLOCK * 8) : 0];
   for (let frame = 0; frame < count; frame++) {
     for (let start = 0; start < length; start += BLOCK) {
       const size = Math.min(BLOCK, length - start);
-      block.set(runAt(values!, frame).subarray(start, start + size));
-      if (mask) flags.set(runAt(mask, frame).subarray(start, start + size));
-      visit(block.subarray(0, mask ? keepInside(block, size, flags) : size));
+      widener.copy(runAt(input!, frame).subarray(start, start + size), address);
+      if (mask) widener.copy(runAt(mask, frame).subarray(start, start + size), flags);
+      const nanCount = arena.kernels.excludeValues(address, flags, Number(nonzero), size);
+      const values = arena.view(Float64Array, address, size);
+      visit({ values, nanCount, frame, start: first + start });
       yield size;
     }
   }
 }
 
-function momentsOf(block: Float64Array): Moments {
-  let count = 0, sum = 0, squares = 0, min = Infinity, max = -Infinity;
-  for (let i = 0; i < block.length; i++) {
-    const value = block[i]!;
-    if (value !== value) continue;
-    block[count++] = value;
-    sum += value;
-    if (value < min) min = value;
-    if (value > max) max = value;
-  }
-  const mean = sum / count;
-  for (let i = 0; i < count; i++) squares += (block[i]! - mean) * (block[i]! - mean);
-  return { count, nanCount: block.length - count, sum, squares, min, max };
+function* sumIn(
+  arena: Arena<Kernels>,
+  { shape: [nx = 1, ny = 1], nonzero }: SummarySpec,
+  part: Part,
+): Generator<number, Summary[]> {
+  const summaries: Summary[] = [];
+  const out = arena.allocate(8 * 8);
+  yield* eachBlock(arena, nonzero, part, ({ values, nanCount, frame, start }) => {
+    const [x, y, z] = [start % nx, Math.floor(start / nx) % ny, Math.floor(start / (nx * ny))];
+    arena.kernels.summarize(out, values.byteOffset, values.length, x, y, z, nx, ny);
+    const found = arena.view(Float64Array, out, 8);
+    const [count = 0, sum = 0, squares = 0, min = 0, max = 0] = found;
+    const total = summaries[frame] ??= { moments: noMoments(), nanCount: 0, weighted: [0, 0, 0] };
+    addMoments(total.moments, { count, sum, squares, min, max });
+    total.nanCount += nanCount;
+    for (let axis = 0; axis < 3; axis++) total.weighted[axis]! += found[5 + axis]!;
+  });
+  return summaries;
 }
 
-export function* sumMoments(_: undefined, part: Part): Generator<number, Moments> {
-  const total = noMoments();
-  yield* eachBlock(part, (block) => addMoments(total, momentsOf(block)));
-  return total;
-}
+/** Returns a summary for each time point of the part. */
+export const sumMoments: Loop<SummarySpec, Summary[]> = withArena(binary, sumIn);
 
 class DigitCounter {
   readonly counts: Uint32Array;
@@ -126,9 +121,18 @@ class DigitCounter {
   }
 }
 
-/** Returns `DIGITS` counts for each prefix. NaN is not counted. */
-export function* countDigits(spec: DigitSpec, part: Part): Generator<number, Uint32Array> {
+function* countIn(
+  arena: Arena<Kernels>,
+  spec: DigitSpec & { readonly nonzero: boolean },
+  part: Part,
+): Generator<number, Uint32Array> {
   const counter = new DigitCounter(spec, floatTypeFor(typeOf(part.inputs[0]!.array)));
-  yield* eachBlock(part, (block) => counter.add(block));
+  yield* eachBlock(arena, spec.nonzero, part, ({ values }) => counter.add(values));
   return counter.counts;
 }
+
+/** Returns `DIGITS` counts for each prefix. NaN is not counted. */
+export const countDigits: Loop<DigitSpec & { readonly nonzero: boolean }, Uint32Array> = withArena(
+  binary,
+  countIn,
+);

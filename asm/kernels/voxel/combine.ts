@@ -21,7 +21,7 @@ import {
   UINT8,
 } from "../../voxel_codes";
 
-function runAt(table: usize, tap: i32): usize {
+export function runAt(table: usize, tap: i32): usize {
   return load<u32>(table + (<usize> tap << 2));
 }
 

@@ -74,3 +74,23 @@ export function addFrames(
   else if (storage == INT32) addFramesAs<i32>(runs, stride, frames, count, origins, sums, squares);
   else if (storage == UINT32) addFramesAs<u32>(runs, stride, frames, count, origins, sums, squares);
 }
+
+function widenAs<T>(out: usize, values: usize, count: usize): void {
+  for (let i: usize = 0; i < count; i += 4) {
+    const at = values + i * sizeof<T>();
+    v128.store(out + (i << 3), inline.always(loadPair<T>(at)));
+    v128.store(out + (i << 3), inline.always(loadPair<T>(at + 2 * sizeof<T>())), 16);
+  }
+}
+
+/** Copies `count` values to `out` as float64. */
+export function widen(storage: i32, out: usize, values: usize, count: usize): void {
+  if (storage == FLOAT32) widenAs<f32>(out, values, count);
+  else if (storage == FLOAT64) memory.copy(out, values, count << 3);
+  else if (storage == INT16) widenAs<i16>(out, values, count);
+  else if (storage == UINT16) widenAs<u16>(out, values, count);
+  else if (storage == INT8) widenAs<i8>(out, values, count);
+  else if (storage == UINT8) widenAs<u8>(out, values, count);
+  else if (storage == INT32) widenAs<i32>(out, values, count);
+  else widenAs<u32>(out, values, count);
+}

@@ -1,7 +1,7 @@
 // Finds the values of given ranks without copying or sorting the volume. A float's bits are read as
 // 16-bit digits, and each pass over the volume counts the digits that follow those known so far.
-import { bytesPerValue, type FloatType } from "./_arrays.ts";
-import { DIGITS, type DigitSpec } from "./loops/_summary.ts";
+import { bytesPerValue, type FloatType } from "../_arrays.ts";
+import { DIGITS, type DigitSpec } from "../loops/_summary.ts";
 
 /** Bounds the counts that each worker holds to 4 MiB. */
 const MAX_PREFIXES = 16;
