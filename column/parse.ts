@@ -39,7 +39,8 @@ type Parse = (text: string) => number | bigint | undefined;
 export const PARSERS: Readonly<Record<Exclude<DataType, "string">, Parse>> = {
   number: parseNumber,
   bigint: parseBigint,
-  boolean: (text) => /^\s*true\s*$/i.test(text) ? 1 : /^\s*false\s*$/i.test(text) ? 0 : undefined,
+  boolean: (text) =>
+    /^\s*(true|1)\s*$/i.test(text) ? 1 : /^\s*(false|0)\s*$/i.test(text) ? 0 : undefined,
   date: parseDate,
   timestamp: (text) => parseIsoTime(text)?.micros,
 };

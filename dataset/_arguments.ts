@@ -1,23 +1,18 @@
 // What Dataset and Scan share in reading the arguments of their verbs.
 import type { Field } from "../column/column.ts";
 import { findField } from "../expr/names.ts";
-import { col, Expr } from "../expr/builder.ts";
+import { Expr, wrapNode } from "../expr/builder.ts";
+import { namesIn, treeOf } from "../expr/plan.ts";
 import { show } from "../internal/check.ts";
-import { checkCallback } from "./_callback.ts";
+import { runCallback } from "./_callback.ts";
 
 /** An expression once its callback, if it had one, has been called. */
 export type Formula = string | Expr;
 
-let anyColumn: object | undefined;
-
-/** Resolves the callback form. Its argument has every name, so the planner reports a wrong one. */
+/** Resolves the callback form. */
 export function formulaOf(action: string, expression: unknown): Formula {
   const isCallback = typeof expression === "function";
-  anyColumn ??= new Proxy({}, {
-    get: (_, name) => typeof name === "string" ? col(name) : undefined,
-  });
-  if (isCallback) checkCallback(action, expression);
-  const formula = isCallback ? expression(anyColumn) : expression;
+  const formula = isCallback ? runCallback(action, expression as never) : expression;
   if (typeof formula === "string" || formula instanceof Expr) return formula;
   throw new TypeError(
     isCallback
@@ -26,6 +21,19 @@ export function formulaOf(action: string, expression: unknown): Formula {
       : `Cannot ${action}: ${show(formula)} is not an expression; ` +
         'give text such as "A + 1", an Expr or a callback',
   );
+}
+
+/** The arguments of `filter`, all of which must hold. */
+export function conditionOf(first: unknown, more: readonly unknown[]): Formula {
+  let all = formulaOf("filter", first);
+  for (const next of more) {
+    if (typeof next === "string" || typeof next === "function" || next instanceof Expr) {
+      all = wrapNode(treeOf(all)).and(wrapNode(treeOf(formulaOf("filter", next))));
+    } else if (next !== undefined) {
+      console.warn("%s", `filter ignores ${show(next)}, which is not a condition; remove it`);
+    }
+  }
+  return all;
 }
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
@@ -42,11 +50,37 @@ export function entriesOf(action: string, value: unknown, example: string): [str
   throw new TypeError(`Cannot ${action}: got ${show(value)}; give an object such as ${example}`);
 }
 
-/** The named expressions of `derive` or `aggregate`. */
-export function formulasOf(action: "derive" | "aggregate", named: unknown): [string, Formula][] {
+/** The named expressions of `derive` or `aggregate`. `fields` are the columns so far, if known. */
+export function formulasOf(
+  action: "derive" | "aggregate",
+  named: unknown,
+  fields?: readonly Field[],
+): [string, Formula][] {
   const example = action === "derive" ? '{ D: "A * 2" }' : '{ total: "sum(A)" }';
-  return entriesOf(action, named, example)
-    .map(([name, value]) => [name, formulaOf(`${action} ${show(name)}`, value)]);
+  const formulas = entriesOf(action, named, example)
+    .map(([name, value]): [string, Formula] => [name, formulaOf(`${action} ${show(name)}`, value)]);
+  if (action === "derive" && !(named instanceof Map)) warnOfLostOrder(formulas, fields);
+  return formulas;
+}
+
+/** An object lists a key such as 2024 first, wherever it was written. That matters if two meet. */
+function warnOfLostOrder(formulas: [string, Formula][], fields?: readonly Field[]): void {
+  const moved = formulas.filter(([name]) => /^(0|[1-9]\d{0,9})$/.test(name));
+  if (moved.length === 0) return;
+  const reads = new Map(formulas.map(([name, formula]) => [name, namesIn(formula)]));
+  for (const [early] of moved) {
+    const replaces = fields?.some((field) => field.name === early) ?? true;
+    const other = formulas.find(([name]) =>
+      name !== early && (reads.get(early)!.has(name) || replaces && reads.get(name)!.has(early))
+    )?.[0];
+    if (other === undefined) continue;
+    console.warn(
+      "%s",
+      `derive may not compute ${show(early)} and ${show(other)} in the order written, since ` +
+        "JavaScript puts an object's integer keys first; give a Map, or call it once for each",
+    );
+    return;
+  }
 }
 
 export function checkNames(action: string, names: readonly unknown[]): void {

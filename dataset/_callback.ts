@@ -1,7 +1,35 @@
-// JavaScript cannot overload &&, ||, ?? or ?:, and an expression is always truthy, so in a callback
-// they would drop half of it in silence. Only the callback's source shows them.
+// A callback is called once, with columns. JavaScript's own operators and templates cannot build an
+// expression, and would give a wrong answer in silence, so what it does with the columns is watched.
+import { col, Expr, watchUsage } from "../expr/builder.ts";
 
-const MENDS = new Map([
+/** Has every name, so that the planner reports a wrong one. */
+const ANY_COLUMN = new Proxy({}, {
+  get: (_, name) => typeof name === "string" ? col(name) : undefined,
+});
+
+/** These are warnings: a callback may well build text, or choose between two expressions. */
+export function runCallback(action: string, callback: (columns: object) => unknown): unknown {
+  refuseShortCircuits(action, callback);
+  const [result, { unused, printed }] = watchUsage(() => callback(ANY_COLUMN));
+  if (typeof result !== "string" && !(result instanceof Expr)) return result;
+  const dropped = [...unused].find((each) => each !== result && !printed.includes(each));
+  const warn = (problem: string) => console.warn("%s", `The callback to ${action} ${problem}`);
+  if (printed.length > 0) {
+    warn(
+      `turns ${printed[0]} into text, which gives its name and not its values; to join values, ` +
+        'write a.concat("-", b), and to convert one, a.toText()',
+    );
+  } else if (dropped) {
+    warn(
+      `builds ${dropped} and does not use it. It is called once, with columns and not rows, so ` +
+        "write a.and(b) for &&, a.or(b) for ||, a.isNull() for === null, a.eq(b) for ===, " +
+        "a.coalesce(b) for ?? and where(condition, a, b) for if or ?:",
+    );
+  }
+  return result;
+}
+
+const FIXES = new Map([
   ["&&", "a.and(b)"],
   ["||", "a.or(b)"],
   ["??", "a.coalesce(b)"],
@@ -33,8 +61,8 @@ function afterChain(tokens: readonly string[], at: number): number {
   return at;
 }
 
-/** Refuses a callback that tests one of its columns with an operator of JavaScript. */
-export function checkCallback(action: string, callback: unknown): void {
+/** `a || b` and `a ?? b` never build `b`, so nothing is dropped: only the source shows them. */
+function refuseShortCircuits(action: string, callback: unknown): void {
   const source = Function.prototype.toString.call(callback);
   if (!/&&|\|\||\?/.test(source)) return;
   const tokens = source.match(TOKEN)!.filter((token) => !/^\/[/*]/.test(token));
@@ -43,19 +71,24 @@ export function checkCallback(action: string, callback: unknown): void {
   // One name for all the columns, or several that are destructured from it.
   const names = tokens.slice(first, body)
     .filter((token, i) => /^[\w$\x80-\uffff]/.test(token) && tokens[first + i + 1] !== ":");
+  /** Names that hold one expression, as opposed to all the columns. */
+  const singles = tokens[first] === "{" ? [...names] : [];
   for (let at = body; at < tokens.length; at++) {
     if (!names.includes(tokens[at]!) || !OPERAND_STARTS.includes(tokens[at - 1]!)) continue;
     // An inner function has taken the name for something else.
     if (/^(\)|, \S+ \))? ?=>/.test(tokens.slice(at + 1, at + 5).join(" "))) return;
     let end = afterChain(tokens, at);
-    if (tokens[first] !== "{" && end === at + 1) continue;
+    if (!singles.includes(tokens[at]!) && end === at + 1) continue;
+    if (tokens[at - 3] === "const" && tokens[at - 1] === "=" && tokens[end] === ";") {
+      for (const list of [names, singles]) list.push(tokens[at - 2]!);
+    }
     const isWrapped = tokens[at - 1] === "(" && tokens[end] === ")";
     if (isWrapped && OPERAND_STARTS.includes(tokens[at - 2]!)) end++;
-    const mend = MENDS.get(tokens[end]!);
-    if (!mend) continue;
+    const fix = FIXES.get(tokens[end]!);
+    if (!fix) continue;
     throw new TypeError(
       `Cannot ${action}: the callback applies ${tokens[end]} to an expression, but it is called ` +
-        `once, with columns and not rows; write ${mend}`,
+        `once, with columns and not rows; write ${fix}`,
     );
   }
 }

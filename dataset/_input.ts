@@ -1,8 +1,9 @@
 // From the values that users give to columns. Everything is copied.
 import { clearBit, fullBitmap } from "../column/bitmap.ts";
-import { allocateCodes, type Column, type DataType, MS_PER_DAY } from "../column/column.ts";
+import { allocateCodes, type Column, type DataType, type Field } from "../column/column.ts";
 import { dictionaryOf } from "../column/dictionary.ts";
-import { msToMicros } from "../column/time.ts";
+import { PARSERS } from "../column/parse.ts";
+import { formatTimestamp, MICROS_PER_DAY, msToMicros } from "../column/time.ts";
 import { checkOptions, show } from "../internal/check.ts";
 import { entriesOf, isRecord } from "./_arguments.ts";
 import { allocateIntegers, integerRange, nullColumn } from "../column/storage.ts";
@@ -19,6 +20,16 @@ const KINDS: Record<DataType, string> = {
   string: "string",
   date: "object",
   timestamp: "object",
+};
+
+/** What converts to each type. */
+const SPELLINGS: Record<DataType, string> = {
+  number: 'a number, or text such as "-1.5"',
+  bigint: 'a whole number that fits in 64 bits, or text such as "12"',
+  boolean: "true, false, 1 or 0",
+  string: "text, a number, a boolean or a valid Date",
+  date: 'a Date, or ISO 8601 such as "2024-03-31"',
+  timestamp: 'a Date, or ISO 8601 such as "2024-03-31T14:30:00Z"',
 };
 
 /** Once this many texts differ, and they are most of those seen, repeats are no longer looked for. */
@@ -99,8 +110,17 @@ function tableOf(
     );
   }
   const columns = [...named].map(([name, cells]) => columnOf(name, cells, types.get(name)));
-  const fields = [...named.keys()].map((name, index) => ({ name, type: columns[index]!.type }));
+  const fields = [...named].map(([name, cells], index) => fieldOf(name, cells, columns[index]!));
   return Table.of(fields, columns, rows);
+}
+
+function fieldOf(name: string, cells: Cells<unknown>, { type, values }: Column): Field {
+  if (type !== "number") return { name, type };
+  const isFloat32 = values instanceof Float32Array;
+  const isWhole = cells instanceof Float32Array || cells instanceof Float64Array
+    ? false
+    : integerRange(values) !== undefined || (values as Float64Array).every(Number.isSafeInteger);
+  return { name, type, isFloat32, isWhole };
 }
 
 function typeOf(cell: unknown): DataType | undefined {
@@ -121,20 +141,54 @@ function columnOf(name: string, cells: Cells<unknown>, declared: DataType | unde
     refuse(first, "which no cell can hold; use a number, bigint, boolean, string, Date or null");
   const kind = KINDS[type];
   let validity: Uint8Array | undefined;
-  for (let row = 0, end = ArrayBuffer.isView(cells) ? 1 : cells.length; row < end; row++) {
-    const cell = cells[row];
-    if (cell === null || cell === undefined) clearBit(validity ??= fullBitmap(cells.length), row);
-    else if (typeof cell !== kind || kind === "object" && !(cell instanceof Date)) {
-      const reason = declared ? `types says ${type}` : `row ${first} is a ${type}`;
-      refuse(row, `but ${reason}; convert the values to one type, with null for missing ones`);
+  let converted: unknown[] | undefined;
+  const isUniform = ArrayBuffer.isView(cells) && typeof cells[0] === kind;
+  for (let row = 0, end = isUniform ? 0 : cells.length; row < end; row++) {
+    let cell = cells[row] ?? null;
+    if (cell !== null && (typeof cell !== kind || kind === "object" && !(cell instanceof Date))) {
+      if (!declared) {
+        const fix = "with null for missing ones, or name a type in types";
+        refuse(row, `but row ${first} is a ${type}; convert the values to one type, ${fix}`);
+      }
+      cell = (converted ??= Array.from(cells))[row] = convertCell(cell, type) as typeof cell;
+      if (cell === undefined) {
+        refuse(row, `but types says ${type}; give ${SPELLINGS[type]}, or null`);
+      }
     }
+    if (cell === null) clearBit(validity ??= fullBitmap(cells.length), row);
   }
-  if (type === "string") return { type, validity, ...storeTexts(cells as never, refuse) };
-  if (type === "bigint") return { type, validity, values: storeBigints(cells as never, refuse) };
-  if (kind === "object") {
-    return { type, validity, values: storeTimes(cells as never, type, refuse) };
+  if (converted && type === "timestamp") warnOfCutDigits(name, cells);
+  const typed = (converted ?? cells) as never;
+  if (type === "string") return { type, validity, ...storeTexts(typed, refuse) };
+  if (type === "bigint") return { type, validity, values: storeBigints(typed, refuse) };
+  if (kind === "object") return { type, validity, values: storeTimes(typed, type, refuse) };
+  return { type, validity, values: storeNumbers(typed) };
+}
+
+/** A cell of another type as one of `type`, or undefined. A time comes as microseconds. */
+function convertCell(cell: unknown, type: DataType): unknown {
+  const from = typeOf(cell);
+  if (!from || cell instanceof Date && Number.isNaN(cell.getTime())) return undefined;
+  if (type === "string") {
+    return cell instanceof Date ? formatTimestamp(msToMicros(cell.getTime())) : String(cell);
   }
-  return { type, validity, values: storeNumbers(cells as Cells<number>) };
+  if (typeof cell === "string") {
+    return cell.trim() === "" ? null : PARSERS[type === "date" ? "timestamp" : type](cell);
+  }
+  // A number does not say whether it counts seconds or milliseconds.
+  if (from === "timestamp" || KINDS[type] === "object") return undefined;
+  const number = Number(cell);
+  if (type === "bigint") return Number.isInteger(number) ? BigInt(number) : undefined;
+  return type === "number" || number === 0 || number === 1 ? number : undefined;
+}
+
+function warnOfCutDigits(name: string, cells: Cells<unknown>): void {
+  const isFiner = (cell: unknown) => typeof cell === "string" && /[.,]\d{6}0*[1-9]/.test(cell);
+  if (!Array.prototype.some.call(cells, isFiner)) return;
+  console.warn(
+    "%s",
+    `Column ${show(name)} has times finer than a microsecond; those digits are cut`,
+  );
 }
 
 type Refuse = (row: number, problem: string, Failure: typeof RangeError) => never;
@@ -170,14 +224,18 @@ function storeBigints(cells: Cells<bigint>, refuse: Refuse): BigInt64Array {
   return values;
 }
 
-function storeTimes(cells: Cells<Date>, type: DataType, refuse: Refuse): Column["values"] {
+function storeTimes(cells: Cells<Date | bigint>, type: DataType, refuse: Refuse): Column["values"] {
   const values = new (type === "date" ? Int32Array : BigInt64Array)(cells.length);
-  const unit = type === "date" ? MS_PER_DAY : 1;
   for (let row = 0; row < cells.length; row++) {
-    const time = cells[row]?.getTime() ?? 0;
-    if (Number.isNaN(time)) refuse(row, "an invalid one; use null for a missing time", RangeError);
-    if (time % unit !== 0) refuse(row, 'not at midnight UTC; use the type "timestamp"', RangeError);
-    values[row] = type === "date" ? time / unit : msToMicros(time);
+    const cell = cells[row] ?? 0n;
+    if (cell instanceof Date && Number.isNaN(cell.getTime())) {
+      refuse(row, "an invalid one; use null for a missing time", RangeError);
+    }
+    const micros = typeof cell === "bigint" ? cell : msToMicros(cell.getTime());
+    if (type === "date" && micros % MICROS_PER_DAY !== 0n) {
+      refuse(row, 'not at midnight UTC; use the type "timestamp"', RangeError);
+    }
+    values[row] = type === "date" ? Number(micros / MICROS_PER_DAY) : micros;
   }
   return values;
 }

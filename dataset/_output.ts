@@ -1,6 +1,13 @@
 // From columns to the values that users see.
 import { getBit } from "../column/bitmap.ts";
-import { type CodeArray, type Column, MS_PER_DAY, type Value } from "../column/column.ts";
+import { formatFloat32, shortestFloat32 } from "../column/float32.ts";
+import {
+  type CodeArray,
+  type Column,
+  type Field,
+  MS_PER_DAY,
+  type Value,
+} from "../column/column.ts";
 import { entryCount, entryText, entryTexts, trimDictionary } from "../column/dictionary.ts";
 import { formatDate, formatTimestamp, microsToMs } from "../column/time.ts";
 import type { Table } from "./_table.ts";
@@ -39,16 +46,38 @@ function stringsOf(column: Column): Value[] {
 }
 
 /** Each value as text, with dates and timestamps in ISO 8601. */
-export function textsOf(column: Column): (string | null)[] {
+export function textsOf(column: Column, field?: Field): (string | null)[] {
   const { type } = column;
-  const format = type === "date" ? formatDate : type === "timestamp" ? formatTimestamp : undefined;
+  const format = field?.isFloat32
+    ? formatFloat32
+    : type === "date"
+    ? formatDate
+    : type === "timestamp"
+    ? formatTimestamp
+    : undefined;
   return valuesOf(format ? { ...column, type: "number" } : column)
     .map((value) => value === null ? null : (format ?? String)(value as never));
 }
 
-export function rowsOf(table: Table): Record<string, Value>[] {
+/** Values for `JSON.stringify`. What a JSON number or a `Date` would change comes as text. */
+export function jsonValuesOf(column: Column, { type, isFloat32 }: Field): Value[] {
+  const cells = valuesOf(column);
+  if (type !== "bigint" && type !== "timestamp" && !isFloat32) return cells;
+  return cells.map((cell, row) => {
+    const stored = column.values[row]!;
+    if (cell === null) return null;
+    if (typeof stored === "number") return shortestFloat32(stored);
+    if (type === "timestamp") return stored % 1000n === 0n ? cell : formatTimestamp(stored);
+    return Number.isSafeInteger(Number(stored)) ? Number(stored) : String(stored);
+  });
+}
+
+export function rowsOf(
+  table: Table,
+  cellsOf: (column: Column, field: Field) => Value[] = valuesOf,
+): Record<string, Value>[] {
   const names = table.fields.map((field) => field.name);
-  const columns = table.readAll().map(valuesOf);
+  const columns = table.fields.map((field, index) => cellsOf(table.read(index), field));
   // A copy of this already owns every name, so assigning to `__proto__` sets no prototype.
   const blank = Object.fromEntries(names.map((name) => [name, null]));
   const rows = new Array<Record<string, Value>>(table.rows);

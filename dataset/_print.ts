@@ -17,7 +17,9 @@ export function formatTable(table: Table, options: PrintOptions): string {
   const columns = fields.map(({ name, type }, index) => {
     const limit = type === "string" ? maxTextWidth : Infinity;
     const cellsOf = (part: Table): Cell[] =>
-      textsOf(part.read(index)).map((text) => cellOf(text ?? "null", text ? limit : Infinity));
+      textsOf(part.read(index), fields[index]).map((text) =>
+        cellOf(text ?? "null", text ? limit : Infinity)
+      );
     const rest = bottom ? [cellOf("...", Infinity), ...cellsOf(bottom)] : [];
     return align([cellOf(name, Infinity), ...cellsOf(top), ...rest], type === "string");
   });

@@ -1,9 +1,9 @@
 import type { DataType } from "../column/column.ts";
 import { findField } from "../expr/names.ts";
 import { show } from "../internal/check.ts";
-import { checkCount, checkNames, findFields, formulaOf, formulasOf } from "./_arguments.ts";
+import { checkCount, checkNames, conditionOf, findFields, formulasOf } from "./_arguments.ts";
 import { tableFromColumns, tableFromRows } from "./_input.ts";
-import { rowsOf, valuesOf } from "./_output.ts";
+import { jsonValuesOf, rowsOf, valuesOf } from "./_output.ts";
 import { formatTable } from "./_print.ts";
 import { Table } from "./_table.ts";
 import { aggregateTable } from "./operators/_aggregate.ts";
@@ -15,16 +15,17 @@ import { applySelect, planRename, planSelect, renamingsOf } from "./operators/_s
 import { sortTable } from "./operators/_sort.ts";
 import { type Scan, wrapPlan } from "./scan.ts";
 import type {
-  Cell,
   ColumnDescription,
   ColumnName,
   DatasetOptions,
+  Derivations,
   DerivedRow,
   Expression,
   PrintOptions,
   RenamedRow,
   SelectedRow,
   SortOptions,
+  StoredRow,
   UnknownRow,
 } from "./types.ts";
 
@@ -111,13 +112,13 @@ export class Dataset<out Row extends object = UnknownRow> {
   /**
    * Copies row objects into a new dataset.
    * @param rows Objects whose own keys are the columns, in the order met. A missing key is null.
-   * @param options The types that the values do not settle; these columns exist even with no rows.
+   * @param options Types to convert columns to; these columns exist even with no rows.
    * @returns The new dataset.
    */
-  static fromRows<Row extends object>(
+  static fromRows<Row extends object, const Options extends DatasetOptions = Record<never, never>>(
     rows: Iterable<Row>,
-    options: DatasetOptions = {},
-  ): Dataset<[Row] extends [never] ? UnknownRow : { -readonly [N in keyof Row]-?: Cell<Row[N]> }> {
+    options: Options = {} as Options,
+  ): Dataset<[Row] extends [never] ? UnknownRow : StoredRow<Row, Options>> {
     return wrapTable(tableFromRows(rows, options));
   }
 
@@ -156,10 +157,11 @@ export class Dataset<out Row extends object = UnknownRow> {
 
   /**
    * Lets `JSON.stringify` and `Response.json` write the rows.
-   * @returns What `toRows` returns.
+   * @returns The rows of `toRows`, but a bigint is a number, or text if a number would round it.
+   * A timestamp with microseconds is text too.
    */
   toJSON(): Row[] {
-    return this.toRows();
+    return rowsOf(this.#table, jsonValuesOf) as Row[];
   }
 
   /**
@@ -177,10 +179,11 @@ export class Dataset<out Row extends object = UnknownRow> {
    * Keeps the rows for which a condition is true. Allocates one bit a row; a column is gathered
    * when it is first read.
    * @param condition A boolean expression. A callback is called once, with columns, not per row.
+   * @param more Further conditions, which must all be true too.
    * @returns A new dataset.
    */
-  filter(condition: Expression<Row>): Dataset<Row> {
-    const planned = planFilter(this.#table.fields, formulaOf("filter", condition));
+  filter(condition: Expression<Row>, ...more: Expression<Row>[]): Dataset<Row> {
+    const planned = planFilter(this.#table.fields, conditionOf(condition, more));
     return wrapTable(this.#table.transform(planned, applyFilter));
   }
 
@@ -214,10 +217,13 @@ export class Dataset<out Row extends object = UnknownRow> {
    * @param expressions An expression for each name.
    * @returns A new dataset.
    */
-  derive<Expressions extends Record<string, Expression<Row>>>(
-    expressions: Expressions,
+  derive<Expressions extends Derivations<Row, Names>, Names extends PropertyKey = never>(
+    expressions: Expressions & { readonly [Name in Names]: unknown },
   ): Dataset<DerivedRow<Row, Expressions>> {
-    const planned = planDerive(this.#table.fields, formulasOf("derive", expressions));
+    const planned = planDerive(
+      this.#table.fields,
+      formulasOf("derive", expressions, this.#table.fields),
+    );
     return wrapTable(this.#table.transform(planned, applyDerive));
   }
 

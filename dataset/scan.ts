@@ -1,9 +1,16 @@
 import type { JobOptions } from "../parallel/job.ts";
-import { checkCount, checkNames, formulaOf, formulasOf } from "./_arguments.ts";
+import { checkCount, checkNames, conditionOf, formulasOf } from "./_arguments.ts";
 import type { Dataset } from "./dataset.ts";
 import type { PlanNode, Verb } from "./plan/_tree.ts";
 import type { OpenScan } from "./plan/_run.ts";
-import type { ColumnName, DerivedRow, Expression, SelectedRow, UnknownRow } from "./types.ts";
+import type {
+  ColumnName,
+  Derivations,
+  DerivedRow,
+  Expression,
+  SelectedRow,
+  UnknownRow,
+} from "./types.ts";
 
 export let wrapPlan: <Row extends object>(plan: PlanNode) => Scan<Row>;
 export let planOf: <Row extends object>(scan: Scan<Row>) => PlanNode;
@@ -65,10 +72,11 @@ export class Scan<out Row extends object = UnknownRow> {
   /**
    * Keeps the rows for which a condition is true.
    * @param condition A boolean expression.
+   * @param more Further conditions, which must all be true too.
    * @returns A new scan.
    */
-  filter(condition: Expression<Row>): Scan<Row> {
-    return this.#then({ kind: "filter", formula: formulaOf("filter", condition) });
+  filter(condition: Expression<Row>, ...more: Expression<Row>[]): Scan<Row> {
+    return this.#then({ kind: "filter", formula: conditionOf(condition, more) });
   }
 
   /**
@@ -86,8 +94,8 @@ export class Scan<out Row extends object = UnknownRow> {
    * @param expressions An expression for each name.
    * @returns A new scan.
    */
-  derive<Expressions extends Record<string, Expression<Row>>>(
-    expressions: Expressions,
+  derive<Expressions extends Derivations<Row, Names>, Names extends PropertyKey = never>(
+    expressions: Expressions & { readonly [Name in Names]: unknown },
   ): Scan<DerivedRow<Row, Expressions>> {
     return this.#then({ kind: "derive", formulas: formulasOf("derive", expressions) });
   }

@@ -32,7 +32,8 @@ export type Cell<T> = unknown extends T ? Value
   : null;
 
 /**
- * What a callback is given: an `Expr` for each column.
+ * What a callback is given: an `Expr` for each column. Where the names are not known, each is typed
+ * `any`, since TypeScript would otherwise take it for possibly undefined.
  *
  * @example
  * ```ts
@@ -43,11 +44,14 @@ export type Cell<T> = unknown extends T ? Value
  * ```
  */
 export type ColumnExprs<Row> = {
-  readonly [Name in keyof Row]-?: Expr<
-    [NonNullable<Row[Name]>] extends [never] ? unknown
-      : NonNullable<Value> extends Row[Name] ? unknown
-      : NonNullable<Cell<Row[Name]>>
-  >;
+  readonly [Name in keyof Row]-?: string extends Name
+    // deno-lint-ignore no-explicit-any
+    ? any
+    : Expr<
+      [NonNullable<Row[Name]>] extends [never] ? unknown
+        : NonNullable<Value> extends Row[Name] ? unknown
+        : NonNullable<Cell<Row[Name]>>
+    >;
 };
 
 /**
@@ -64,6 +68,46 @@ export type Expression<Row = UnknownRow> =
   | string
   | Expr
   | { build(columns: ColumnExprs<Row>): Expr | string }["build"];
+
+/**
+ * What `derive` takes: an expression for each name, which may also use the columns in `Names`.
+ *
+ * @example
+ * ```ts
+ * import type { Derivations } from "@withal/kit/dataset";
+ *
+ * const both: Derivations<{ A: number }, "B"> = { B: (c) => c.A.mul(2), C: (c) => c.B.add(1) };
+ * ```
+ */
+export type Derivations<Row, Names extends PropertyKey = never> =
+  | Record<string, Expression<Row & Record<Exclude<Names, keyof Row>, Value>>>
+  | ReadonlyMap<string, Expression<Row & UnknownRow>>;
+
+/**
+ * The row of a table that was made from rows of type `Row`, with the `types` in `Options`.
+ *
+ * @example
+ * ```ts
+ * import type { StoredRow } from "@withal/kit/dataset";
+ *
+ * const row: StoredRow<{ day: string }, { types: { day: "date" } }> = { day: new Date(0) };
+ * ```
+ */
+export type StoredRow<Row, Options> = {
+  -readonly [Name in keyof Row]-?: Options extends { types: { [N in Name]: infer Type } }
+    ? DataType extends Type ? Cell<Row[Name]>
+    :
+      | {
+        number: number;
+        bigint: bigint;
+        boolean: boolean;
+        string: string;
+        date: Date;
+        timestamp: Date;
+      }[Type & DataType]
+      | Extract<Cell<Row[Name]>, null>
+    : Cell<Row[Name]>;
+};
 
 /**
  * `Name` if it is a column of `Row` or is not known at compile time; else the names to pick from.
@@ -89,7 +133,7 @@ export type ColumnName<Row, Name> = string extends Name ? Name
  * ```
  */
 export type SelectedRow<Row, Names extends string> = {
-  [Name in Names]: Row extends { [N in Name]: infer T } ? Cell<T>
+  [Name in Names]: Row extends { [N in Name]: infer T } ? 0 extends 1 & T ? T : Cell<T>
     : Row extends { [N in Name]?: infer T } ? Cell<T> | null
     : Value;
 };
@@ -105,13 +149,29 @@ export type SelectedRow<Row, Names extends string> = {
  * ```
  */
 export type DerivedRow<Row, Expressions> = string extends keyof Expressions ? UnknownRow
+  : Expressions extends ReadonlyMap<string, unknown> ? UnknownRow
   :
     & { [Name in keyof Row as Name extends keyof Expressions ? never : Name]: Row[Name] }
     & {
-      -readonly [Name in keyof Expressions]: Expressions[Name] extends
-        Expr<infer T> | ((columns: never) => Expr<infer T>) ? Cell<T> | null
-        : Value;
+      -readonly [Name in keyof Expressions]: ExpressionCell<
+        Expressions[Name] extends (columns: never) => infer Built ? Built : Expressions[Name]
+      >;
     };
+
+/**
+ * The cell type of a column that an `Expr` or a text computes.
+ *
+ * @example
+ * ```ts
+ * import type { ExpressionCell } from "@withal/kit/dataset";
+ * import type { Expr } from "@withal/kit/expr";
+ *
+ * const cells: ExpressionCell<Expr<number>>[] = [1, null];
+ * ```
+ */
+export type ExpressionCell<Built> = 0 extends 1 & Built ? Built
+  : Built extends Expr<infer T> ? Cell<T> | ("nullable" extends keyof Built ? never : null)
+  : Value;
 
 /**
  * `Row` with new names for some columns.
@@ -171,9 +231,9 @@ export type ColumnDescription = {
  */
 export interface DatasetOptions {
   /**
-   * The types of columns whose values do not settle it: `"date"` for `Date`s at midnight UTC, which
-   * are timestamps otherwise, or any type for a column with no values, which is `"number"` otherwise.
-   * Values are checked against the type, never converted.
+   * The type of each column named. Its values are converted: ISO 8601 text to a date, a number to
+   * text, and so on. One that does not convert is an error. Without a type, `Date`s are timestamps,
+   * and a column with no values is `"number"`.
    */
   readonly types?: Readonly<Record<string, DataType>> | undefined;
 }

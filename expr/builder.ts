@@ -40,6 +40,58 @@ export type TimeUnit =
   | "millisecond"
   | "microsecond";
 
+/**
+ * An expression that has a value in every row, such as `count()`.
+ *
+ * @example
+ * ```ts
+ * import { col, type NonNullExpr } from "@withal/kit/expr";
+ *
+ * const isMissing: NonNullExpr<boolean> = col("delay").isNull();
+ * ```
+ */
+export interface NonNullExpr<T> extends Expr<T> {
+  /** Never present. It only marks the type. */
+  readonly nullable?: false;
+}
+
+/**
+ * The type of `+ - * // %` on values of type `T` and an operand: a bigint stays one only beside
+ * another, or beside a whole constant.
+ *
+ * @example
+ * ```ts
+ * import type { ArithmeticType } from "@withal/kit/expr";
+ *
+ * const half: ArithmeticType<bigint, 0.5> = 1.5;
+ * ```
+ */
+export type ArithmeticType<T, Other> = T extends bigint
+  ? Other extends Expr<infer U>
+    ? U extends bigint ? bigint : U extends number ? number : number | bigint
+  : Other extends number
+    ? number extends Other ? number | bigint : `${Other}` extends `${bigint}` ? bigint : number
+  : bigint
+  : T;
+
+/** What became of the expressions that were made while a callback ran. */
+export interface Usage {
+  readonly unused: Set<Expr>;
+  readonly printed: Expr[];
+}
+
+let usage: Usage | undefined;
+
+export function watchUsage<Result>(run: () => Result): [Result, Usage] {
+  const outer = usage;
+  const own = usage = { unused: new Set(), printed: [] };
+  try {
+    return [run(), own];
+  } finally {
+    usage = outer;
+  }
+}
+
 export let nodeOf: (expression: Expr) => Node;
 export let wrapNode: <T>(node: Node) => Expr<T>;
 
@@ -62,16 +114,20 @@ export class Expr<T = unknown> {
   #node!: Node;
 
   static {
-    nodeOf = (expression) => expression.#node;
+    nodeOf = (expression) => {
+      usage?.unused.delete(expression);
+      return expression.#node;
+    };
     wrapNode = <T>(node: Node) => {
       const expression = new Expr<T>();
       expression.#node = node;
+      usage?.unused.add(expression);
       return expression;
     };
     for (const inspect of ["Deno.customInspect", "nodejs.util.inspect.custom"]) {
       Object.defineProperty(this.prototype, Symbol.for(inspect), {
         value(this: Expr): string {
-          return `Expr(${#node in this ? this.toString() : ""})`;
+          return `Expr(${#node in this ? print(this.#node) : ""})`;
         },
       });
     }
@@ -80,17 +136,26 @@ export class Expr<T = unknown> {
   private constructor() {}
 
   /** `this + other` */
-  add(other: Operand): Expr<T> {
+  add<const Other extends Operand, Self = T>(
+    this: Expr<Self>,
+    other: Other,
+  ): Expr<ArithmeticType<Self, Other>> {
     return callFunction("+", [this, other]);
   }
 
   /** `this - other` */
-  sub(other: Operand): Expr<T> {
+  sub<const Other extends Operand, Self = T>(
+    this: Expr<Self>,
+    other: Other,
+  ): Expr<ArithmeticType<Self, Other>> {
     return callFunction("-", [this, other]);
   }
 
   /** `this * other` */
-  mul(other: Operand): Expr<T> {
+  mul<const Other extends Operand, Self = T>(
+    this: Expr<Self>,
+    other: Other,
+  ): Expr<ArithmeticType<Self, Other>> {
     return callFunction("*", [this, other]);
   }
 
@@ -100,12 +165,18 @@ export class Expr<T = unknown> {
   }
 
   /** `this // other`, rounded down. */
-  floorDiv(other: Operand): Expr<T> {
+  floorDiv<const Other extends Operand, Self = T>(
+    this: Expr<Self>,
+    other: Other,
+  ): Expr<ArithmeticType<Self, Other>> {
     return callFunction("//", [this, other]);
   }
 
   /** `this % other`, with the sign of `other`. */
-  mod(other: Operand): Expr<T> {
+  mod<const Other extends Operand, Self = T>(
+    this: Expr<Self>,
+    other: Other,
+  ): Expr<ArithmeticType<Self, Other>> {
     return callFunction("%", [this, other]);
   }
 
@@ -174,12 +245,12 @@ export class Expr<T = unknown> {
   }
 
   /** `this is null` */
-  isNull(): Expr<boolean> {
+  isNull(): NonNullExpr<boolean> {
     return callFunction("is null", [this]);
   }
 
   /** `this is not null` */
-  isNotNull(): Expr<boolean> {
+  isNotNull(): NonNullExpr<boolean> {
     return this.isNull().not();
   }
 
@@ -489,12 +560,12 @@ export class Expr<T = unknown> {
   }
 
   /** Aggregate: how many values are not null. */
-  count(): Expr<number> {
+  count(): NonNullExpr<number> {
     return callFunction("count", [this]);
   }
 
   /** Aggregate: how many different values there are, null aside. */
-  countDistinct(): Expr<number> {
+  countDistinct(): NonNullExpr<number> {
     return callFunction("countdistinct", [this]);
   }
 
@@ -525,6 +596,7 @@ export class Expr<T = unknown> {
 
   /** The expression as text of the language. */
   toString(): string {
+    usage?.printed.push(this);
     return print(this.#node);
   }
 

@@ -1,7 +1,15 @@
 // The expressions that do not begin with a column.
 import type { Value } from "../column/column.ts";
 import { parse } from "./_parser.ts";
-import { callFunction, type Expr, isList, type Operand, toNode, wrapNode } from "./builder.ts";
+import {
+  callFunction,
+  type Expr,
+  isList,
+  type NonNullExpr,
+  type Operand,
+  toNode,
+  wrapNode,
+} from "./builder.ts";
 
 /**
  * Makes a value into an expression, for where one has to come first.
@@ -56,7 +64,7 @@ export function where(condition: Operand, then: Operand, otherwise: Operand): Ex
  *
  * @returns The expression.
  */
-export function count(): Expr<number> {
+export function count(): NonNullExpr<number> {
   return callFunction("count", []);
 }
 

@@ -17,6 +17,13 @@
  * @module
  */
 export type { DataType, Value } from "../column/column.ts";
-export { col, Expr, type Operand, type TimeUnit } from "./builder.ts";
+export {
+  type ArithmeticType,
+  col,
+  Expr,
+  type NonNullExpr,
+  type Operand,
+  type TimeUnit,
+} from "./builder.ts";
 export { ExprSyntaxError, ExprTypeError } from "./errors.ts";
 export { count, expr, lit, where } from "./constructors.ts";

@@ -61,6 +61,24 @@ export function nearestName(name: string, candidates: Iterable<string>): string 
   return nearest;
 }
 
+/**
+ * The function that a name is a slip for. Function names are short and alike, so `lag` is not taken
+ * for `log`, nor `median` for `mean`: a wrong or extra letter counts only in a long name.
+ */
+export function misspeltName(name: string, candidates: readonly string[]): string | undefined {
+  const wanted = name.slice(0, COMPARED_UNITS).toLowerCase();
+  const letters = (text: string) => [...text].sort().join("");
+  const isSlip = (candidate: string, edits: number): boolean => {
+    if (editDistance(wanted, candidate) > edits) return false;
+    if (candidate.length >= 5) return true;
+    const isSwap = letters(candidate) === letters(wanted);
+    const isDoubled = wanted.replace(/(.)\1/, "$1") === candidate;
+    return isSwap || isDoubled || wanted.length === 3 && candidate.length === 4;
+  };
+  return candidates.find((each) => isSlip(each.toLowerCase(), 1)) ??
+    candidates.find((each) => each.length >= 9 && isSlip(each.toLowerCase(), 2));
+}
+
 /** Insertions, deletions, substitutions and swaps of neighbours. */
 function editDistance(a: string, b: string): number {
   let older: number[] = [];

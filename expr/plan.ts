@@ -49,6 +49,8 @@ export type ColumnNode = Extract<Node, { kind: "column" }>;
 /** What the leaves of a tree mean. */
 export interface Scope {
   readonly noun: Site["noun"];
+  /** The columns whose names may be taken for text by mistake. */
+  readonly fields?: readonly Field[];
   column(node: ColumnNode): Term;
   /** For a call that `aggregateNamed` knows. Its arguments have not been checked. */
   aggregate(node: CallNode): Term;
@@ -103,17 +105,42 @@ export function resolve(
   return columnTerm(index, fields[index]!);
 }
 
+/** The names of the columns in an expression, as they are written. */
+export function namesIn(formula: string | Expr): Set<string> {
+  const names = new Set<string>();
+  foldTree<Node, unknown>(
+    treeOf(formula),
+    argsOf,
+    (node) => node.kind === "column" && names.add(node.name),
+  );
+  return names;
+}
+
 /** In SQL, `"Name" = 'x'` tests a column. Here it would compare two texts, and keep no row. */
-function refuseQuotedNames(tree: Node, fields: readonly Field[]): void {
-  foldTree<Node, null>(tree, argsOf, (node) => {
-    if (node.kind !== "call" || node.args.some((arg) => arg.kind !== "literal")) return null;
-    for (const { value, place } of node.args as Extract<Node, { kind: "literal" }>[]) {
-      if (place?.text[place.position] !== '"' || !fields.some((f) => f.name === value)) continue;
-      const fix = "put a column's name in backticks, and text in single quotes";
-      throw typeError(`use ${quote(value as string)}`, `it is text, not the column; ${fix}`, place);
-    }
-    return null;
-  });
+function refuseQuotedNames({ args }: CallNode, fields: readonly Field[]): void {
+  if (args.some((arg) => arg.kind !== "literal")) return;
+  for (const { value, place } of args as Extract<Node, { kind: "literal" }>[]) {
+    if (place?.text[place.position] !== '"' || !fields.some((f) => f.name === value)) continue;
+    const fix = "put a column's name in backticks, and text in single quotes";
+    throw typeError(`use ${quote(value as string)}`, `it is text, not the column; ${fix}`, place);
+  }
+}
+
+const NULL_FIXES = new Map([
+  ["==", "write A is null, or A.isNull()"],
+  ["!=", "write A is not null, or A.isNotNull()"],
+  [
+    "in",
+    "a null in the list matches no row, and makes not in true for none; take it out, and test A is null",
+  ],
+  ...["<", "<=", ">", ">="].map((name) => [name, "give it a value, or leave it out"] as const),
+]);
+
+/** Only a warning, since `${x} is null or A == ${x}` is a fair use. */
+function warnOfNull({ name, args }: CallNode): void {
+  const fix = NULL_FIXES.get(name);
+  if (!fix || !args.some((arg) => arg.kind === "literal" && arg.value === null)) return;
+  console.warn(`A comparison with null ("${name}") is never true: ${fix}`);
 }
 
 /** Gives its types to a tree that works row by row. By default it may hold no aggregate. */
@@ -123,13 +150,12 @@ export function checkRows(
   noun: Site["noun"] = "column",
   aggregate: Scope["aggregate"] = (node) => refuseAggregate(node, noun),
 ): Term {
-  if (tree.place?.text.includes('"')) refuseQuotedNames(tree, fields);
   const columns = new Map<string, Term>();
   const column = (node: ColumnNode): Term => {
     if (!columns.has(node.name)) columns.set(node.name, resolve(node, fields, noun));
     return columns.get(node.name)!;
   };
-  return checkTree(tree, { noun, column, aggregate });
+  return checkTree(tree, { noun, fields, column, aggregate });
 }
 
 function refuseAggregate(node: CallNode, noun: Site["noun"]): never {
@@ -153,6 +179,8 @@ export function checkTree(tree: Node, scope: Scope): Term {
         noun === "column" ? AGGREGATES.map((each) => each.name) : [],
       );
     }
+    refuseQuotedNames(node, scope.fields ?? []);
+    warnOfNull(node);
     const site = { name: entry.name, place: node.place, noun };
     checkArity(site, args.length, entry.arity);
     return entry.check(site, args as unknown as Arguments);

@@ -1,5 +1,5 @@
 // Every function and operator that works row by row.
-import { nearestName } from "../names.ts";
+import { misspeltName } from "../names.ts";
 import { type FunctionEntry, type Operation, OPERATIONS } from "../_terms.ts";
 import { type CallNode, quote, typeError } from "../_tree.ts";
 import { CASTS } from "./_casts.ts";
@@ -93,7 +93,7 @@ export function unknownFunction({ name, place }: CallNode, others: readonly stri
   const plain = name.toLowerCase().replaceAll("_", "");
   const meant = names.find((each) => each.toLowerCase() === plain) ??
     Object.entries(OTHER_NAMES).find(([, known]) => known.split(" ").includes(plain))?.[0] ??
-    nearestName(name, names);
+    misspeltName(name, names);
   const problem = meant ? `did you mean ${meant}?` : `the functions are ${names.join(", ")}`;
   return typeError(`find the function ${quote(name)}`, problem, place);
 }

@@ -1,6 +1,6 @@
 // Checked, never run: ordinary code must compile, and each marked mistake must not.
-import { Dataset, type Scan } from "../../dataset/mod.ts";
-import { col, count, expr, type Value, where } from "../../expr/mod.ts";
+import { Dataset, type Expression, type Scan } from "../../dataset/mod.ts";
+import { col, count, type Expr, expr, type Value, where } from "../../expr/mod.ts";
 
 type Same<A, B> = [A] extends [B] ? [B] extends [A] ? true : false : false;
 declare function expect<Wanted>(): <Actual>(
@@ -50,6 +50,36 @@ ds.select(...ds.columns).sortBy(name).groupBy(name).aggregate({ [name]: "count()
 ds.rename({ [name]: "x" }).column(name);
 loaded.rename({ any: "thing" }).select("thing").sortBy("thing").column("thing");
 loaded.filter((c) => c.delay!.gt(60)).derive({ D: "delay * 2" }).select("D", "other");
+
+loaded.filter((c) => c.delay.gt(60), "delay < 90").scan().derive({ D: (c) => c.delay.mul(2) });
+export const flags: (boolean | null)[] = loaded.derive({ D: (c) => c.delay!.gt(1) }).column("D");
+
+// An expression may use those before it, and a Map keeps their order.
+const chained = ds.derive({ b: (c) => c.A.mul(2), d: (c) => c.b.add(1), 2024: (c) => c.d.gt(1) });
+expect<(number | null)[]>()(chained.column("b"));
+ds.scan().derive({ b: "A * 2", A: (c) => c.b.add(c.A) });
+expect<Value[]>()(ds.derive(new Map([["2024", "A * 2"]])).column("2024"));
+ds.scan().derive(new Map([["b", (c) => c.A.mul(2)], ["2024", (c) => c.b.add(1)]]));
+ds.derive(new Map<string, Expression>([["b", "A * 2"], ["2024", (c) => c.b.add(1)]]));
+ds.derive<{ D: string }>({ D: "A" });
+declare const computed: Record<string, Expression<{ A: number }>>;
+ds.derive(computed).derive({ [name]: (c) => c.A.mul(2) });
+export const generic = <Row extends { A: number }>(table: Dataset<Row>) => table.derive({ D: "A" });
+export const passed = <Row extends object>(table: Dataset<Row>, D: Expression<Row>) =>
+  table.derive({ D });
+export const next = <T>(values: Expr<T>): Expr<T> => values.add(1);
+
+expect<number[]>()(ds.aggregate({ n: count() }).column("n"));
+expect<number[]>()(ds.aggregate({ n: (c) => c.name.countDistinct() }).column("n"));
+expect<(number | null)[]>()(ds.aggregate({ n: count().div(2) }).column("n"));
+expect<(number | null)[]>()(ds.derive({ D: (c) => c.big.mul(0.5) }).column("D"));
+expect<(number | null)[]>()(ds.derive({ D: (c) => c.big.add(c.A) }).column("D"));
+expect<(bigint | null)[]>()(ds.derive({ D: (c) => c.big.mul(2).sub(c.big).mod(3n) }).column("D"));
+expect<(number | bigint | null)[]>()(ds.derive({ D: (c) => c.big.mul(ds.length) }).column("D"));
+expect<(string | null)[]>()(ds.derive({ D: (c) => c.at.year().concat("-", c.name) }).column("D"));
+expect<(Date | null)[]>()(ds.derive({ D: (c) => c.name.toDate().dateAdd("day", c.A) }).column("D"));
+const stored = Dataset.fromRows([{ day: "2024-03-31", zip: 7 }], { types: { day: "date" } });
+expect<{ day: Date; zip: number }[]>()(stored.toRows());
 
 // A typed table goes wherever any table is wanted.
 interface Flight {

@@ -127,7 +127,7 @@ Deno.test("Dataset refuses bad input, naming the cause", () => {
     [{ type: {} }, /no option "type"/],
     [{ types: { A: "int" } }, /use one of number, bigint/],
     [{ types: { B: "date" } }, /"B", which is no column/],
-    [{ types: { A: "string" } }, /types says string/],
+    [{ types: { A: "number" } }, /types says number/],
     [{ types: { A: "date" } }, /not at midnight UTC/],
   ];
   for (const [each, message] of options) {

@@ -54,10 +54,23 @@ export function fieldsOf(columns) {
 /** The cells that an expression gives on named columns, or on one row if there are none. */
 export function run(formula, columns = {}) {
   const list = Object.values(columns);
-  const plan = structuredClone(planExpression(formula, fieldsOf(columns)));
+  let plan;
+  warningsOf(() => plan = structuredClone(planExpression(formula, fieldsOf(columns))));
   return cellsOf(evaluate(plan, list, list[0]?.values.length ?? 1));
 }
 
 export const numbers = (...cells) => columnOf("number", Float64Array, cells);
 export const bigints = (...cells) => columnOf("bigint", BigInt64Array, cells);
 export const texts = (...cells) => columnOf("string", Uint8Array, cells);
+
+/** What `console.warn` is told while an action runs. */
+export function warningsOf(action) {
+  const [warnings, { warn }] = [[], console];
+  console.warn = (...parts) => warnings.push(parts.at(-1));
+  try {
+    action();
+  } finally {
+    console.warn = warn;
+  }
+  return warnings;
+}

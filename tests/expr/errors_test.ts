@@ -2,7 +2,16 @@ import assert from "node:assert/strict";
 import { planAggregate } from "../../expr/aggregates.ts";
 import { planExpression, planPredicate } from "../../expr/plan.ts";
 import { col, expr, ExprSyntaxError, ExprTypeError } from "../../expr/mod.ts";
-import { bigints, columnOf, fieldsOf, numbers, random, run, texts } from "./_support.ts";
+import {
+  bigints,
+  columnOf,
+  fieldsOf,
+  numbers,
+  random,
+  run,
+  texts,
+  warningsOf,
+} from "./_support.ts";
 
 const columns = {
   delay: numbers(1, null, NaN),
@@ -24,7 +33,7 @@ function assertRefused(Kind, plan, cases) {
   }
 }
 
-Deno.test("a syntax error has its position, and the mend where one is known", () => {
+Deno.test("a syntax error has its position, and the fix where one is known", () => {
   assertRefused(ExprSyntaxError, planExpression, [
     ["", 0, /expected a name or a value, but the text ends/],
     ["delay + * 2", 8, /found "\*"\n {2}delay \+ \* 2\n {10}\^$/],
@@ -44,7 +53,7 @@ Deno.test("a syntax error has its position, and the mend where one is known", ()
   ]);
 });
 
-Deno.test("a type error names the operands and the mend", () => {
+Deno.test("a type error names the operands and the fix", () => {
   assertRefused(ExprTypeError, planPredicate, [
     ["dealy > 1", 0, /find the column "dealy".*did you mean "delay"/],
     ["origin == SFO", 10, /text goes in quotes/],
@@ -163,6 +172,34 @@ Deno.test("a bound null, and text that equals a column's name, may be compared",
     expr`${"origin"} == "all"`,
   ];
   for (const condition of conditions) {
-    assert.equal(planPredicate(condition, fields).type, "boolean");
+    warningsOf(() => assert.equal(planPredicate(condition, fields).type, "boolean"));
+  }
+});
+
+Deno.test("only a misspelling or a name from pandas or SQL gets a suggestion", () => {
+  const suggestionFor = (name) => {
+    try {
+      planExpression(`${name}(delay)`, fields);
+    } catch ({ message }) {
+      assert.match(message, /find the function/);
+      return /did you mean (.*)\?/.exec(message)?.[1];
+    }
+    assert.fail(`${name} is a function`);
+  };
+  const meant = {
+    isnull: "A is null",
+    fillna: "coalesce",
+    substr: "substring",
+    date_trunc: "dateTrunc",
+    starts_with: "startswith",
+    stddev: "std",
+    lenght: "length",
+    coalese: "coalesce",
+    maen: "mean",
+    flor: "floor",
+  };
+  for (const [name, wanted] of Object.entries(meant)) assert.equal(suggestionFor(name), wanted);
+  for (const name of ["mode", "mad", "cov", "cosh", "sinh", "cot", "week", "expm1", "cumprod"]) {
+    assert.equal(suggestionFor(name), undefined, name);
   }
 });

@@ -3,7 +3,7 @@ import { countRows, evaluate, selectRows } from "../../expr/evaluate.ts";
 import { planExpression } from "../../expr/plan.ts";
 import { expr } from "../../expr/mod.ts";
 import { interpret, Overflow } from "./_reference.ts";
-import { cellsOf, columnOf, fieldsOf, random } from "./_support.ts";
+import { cellsOf, columnOf, fieldsOf, random, warningsOf } from "./_support.ts";
 
 const DAY = 86_400_000_000n;
 const FLOATS = [0, -0, 1, -1, 0.1, 0.5, 1.5, 2.5, -2.5, 3, -7, 127, 255.5, 1e15, 2 ** 31, 2 ** 53];
@@ -157,7 +157,8 @@ function toExpr(tree) {
 
 function checkTree(tree, { columns, rows, fields }) {
   const formula = toExpr(tree);
-  const plan = structuredClone(planExpression(formula, fields));
+  let plan;
+  warningsOf(() => plan = structuredClone(planExpression(formula, fields)));
   const operands = [plan, Object.values(columns), rows.length];
   let expected;
   try {

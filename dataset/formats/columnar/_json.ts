@@ -2,6 +2,7 @@
 import { getBit } from "../../../column/bitmap.ts";
 import type { Column } from "../../../column/column.ts";
 import { entryTexts } from "../../../column/dictionary.ts";
+import { shortestFloat32 } from "../../../column/float32.ts";
 import type { FileType } from "../../../column/file_type.ts";
 import { formatDate, formatTimestamp } from "../../../column/time.ts";
 import { mayOverflow, readingOf } from "./_convert.ts";
@@ -16,14 +17,6 @@ export function nestedReadingOf(fileType: FileType): Reading {
   return fileType.kind === "decimal" || mayOverflow(reading)
     ? { type: "string", fileType }
     : reading;
-}
-
-function shortestFloat32(value: number): number {
-  for (let digits = 1; digits < 9; digits++) {
-    const short = Number(value.toPrecision(digits));
-    if (Math.fround(short) === value) return short;
-  }
-  return Number(value.toPrecision(9));
 }
 
 function presentJson({ type, values, dictionary }: Column, kind: string | undefined): JsonAt {
