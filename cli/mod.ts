@@ -18,7 +18,7 @@ const VERSION = "0.1.0";
 /** A command takes the arguments after its name, answers `--help` itself, and throws to fail. */
 const COMMANDS: Record<string, () => Promise<{ run(args: string[]): Promise<void> }>> = {
   filter: () => import("./filter.ts"),
-  voxel: () => import("./voxel.ts"),
+  voxel: () => import("./voxel/mod.ts"),
   info: () => import("./info.ts"),
   worker: () => import("./worker.ts"),
 };

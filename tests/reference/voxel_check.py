@@ -2,6 +2,8 @@
 
 check SOURCE FOLDER   compares each NIfTI file in FOLDER with what these libraries make of SOURCE
 write FOLDER          writes one array in every format that they can
+described FOLDER      writes files whose headers say much: a t-map, MGZ, a vector field, a long vector
+headers FILE...       tells what nibabel finds in each file
 """
 
 import itertools
@@ -111,4 +113,49 @@ def write(folder):
     return {"paths": paths, "affine": affine.ravel().tolist()}
 
 
-print(json.dumps({"check": check, "write": write}[sys.argv[1]](*sys.argv[2:])))
+def described(folder):
+    values = np.arange(120, dtype="f4").reshape((5, 4, 3, 2), order="F")
+    affine = nib.affines.from_matvec(nib.eulerangles.euler2mat(0.1, 0.2, -0.3) * [-1, 2, 3], [9, -8, 7])
+    tmap = nib.Nifti1Image(values, affine)
+    header = tmap.header
+    header.set_intent("t test", (18,), "faces")
+    header.set_dim_info(1, 0, 2)
+    header.set_slice_times([0.0, 1.0, 0.5])
+    header["descrip"], header["cal_min"], header["cal_max"] = b"faces > houses", -8, 8
+    header.extensions.append(nib.nifti1.Nifti1Extension("comment", b"seen by nibabel"))
+    field = nib.Nifti1Image(values.reshape((5, 4, 1, 1, 6), order="F"), affine)
+    field.header.set_intent("vector")
+    images = {
+        "tmap.nii.gz": tmap,
+        "field.nii": field,
+        "long.nii": nib.Nifti1Image(np.arange(40000, dtype="f4").reshape(-1, 1, 1), affine),
+        "series.mgz": nib.MGHImage(values, affine),
+        **{f"{code}.mgh": nib.MGHImage(values[..., 0].astype(code), affine) for code in ("u1", "i2", "i4")},
+    }
+    for name, image in images.items():
+        nib.save(image, f"{folder}/{name}")
+    return list(images)
+
+
+def headers(*paths):
+    def facts(image):
+        found = {"shape": [*map(int, image.shape)], "affine": image.affine.ravel().tolist()}
+        found["values"] = image.get_fdata().ravel(order="F").tolist()
+        header = image.header
+        if isinstance(image, nib.MGHImage) or not header["intent_code"]:
+            return found
+        found["said"] = {
+            "intent": header.get_intent(),
+            "description": header["descrip"].item().decode(),
+            "range": [float(header["cal_min"]), float(header["cal_max"])],
+            "axes": header.get_dim_info(),
+            "times": [*map(float, header.get_slice_times())] if header["slice_code"] else None,
+            "extensions": [e.get_content().decode() for e in header.extensions],
+        }
+        return found
+
+    return [facts(nib.load(path)) for path in paths]
+
+
+COMMANDS = {"check": check, "write": write, "described": described, "headers": headers}
+print(json.dumps(COMMANDS[sys.argv[1]](*sys.argv[2:])))

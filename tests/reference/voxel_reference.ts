@@ -95,6 +95,25 @@ Deno.test("files that nibabel and NumPy write are read, in every type, order and
     }
   }));
 
+Deno.test("MGH, vector fields, long vectors and t-maps come back as nibabel wrote them", () =>
+  inFolder(async (folder) => {
+    const paths = (await python("described", folder)).map((name) => `${folder}/${name}`);
+    const copies = paths.map((path) => `${path}.copy.nii.gz`);
+    for (const [i, path] of paths.entries()) {
+      await voxel.writeVolume(await voxel.readVolume(path), copies[i]);
+    }
+    const [before, after] = [await python("headers", ...paths), await python("headers", ...copies)];
+    for (const [i, { affine, ...others }] of before.entries()) {
+      assertClose(after[i].affine, affine, 1e-5);
+      assert.deepEqual({ ...after[i], affine }, { ...others, affine }, paths[i]);
+    }
+
+    // With the slice axis first and reversed, the same slices have the same times.
+    await voxel.writeVolume(voxel.reorient(await voxel.readVolume(paths[0]), "IRA"), copies[0]);
+    const [{ said }] = await python("headers", copies[0]);
+    assert.deepEqual(said, { ...before[0].said, axes: [2, 1, 0], times: [0.5, 1, 0] });
+  }));
+
 Deno.test("withal voxel on a T1 agrees with NumPy, with leave to touch only its two files", () =>
   inFolder(async (folder) => {
     const input = Deno.realPathSync(`${CORPUS}CIT168toMNI152-2009c_T1w_brain.nii.gz`);
