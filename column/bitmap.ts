@@ -26,6 +26,11 @@ export function fullBitmap(rows: number): Uint8Array {
   return clearTail(new Uint8Array(bitmapBytes(rows)).fill(255), rows);
 }
 
+/** The rows that are set in both. A bitmap that is absent has every row set. */
+export function bothSet(a: Uint8Array | undefined, b: Uint8Array | undefined): typeof a {
+  return a && b ? a.map((byte, i) => byte & b[i]!) : a ?? b;
+}
+
 /** The bits of rows `start` to `end`; a view where both fall on whole bytes, else a copy. */
 export function sliceBitmap(bitmap: Uint8Array, start: number, end: number): Uint8Array {
   const first = start >>> 3;

@@ -1,4 +1,5 @@
 import { bitmapBytes, clearTail, fullBitmap } from "./bitmap.ts";
+import { laneOf, Program } from "./program.ts";
 import {
   allocateCodes,
   allocateLike,
@@ -52,7 +53,7 @@ function allocateWidest(arrays: readonly Column["values"][], rows: number): Colu
   return allocateIntegers(rows, least, greatest);
 }
 
-function concatValidity(parts: readonly Column[], rows: number): Uint8Array | undefined {
+export function concatValidity(parts: readonly Column[], rows: number): Uint8Array | undefined {
   if (!parts.some((part) => part.validity)) return undefined;
   const joined = new Uint8Array(bitmapBytes(rows));
   let row = 0;
@@ -88,12 +89,22 @@ function concatTexts(
     const codes = part.values as NumberArray;
     const first = firstEntries.get(part.dictionary)!;
     const target = values.subarray(row, row += codes.length);
-    if (merged) recode(codes, merged.ids.subarray(first), target);
-    else for (let i = 0; i < codes.length; i++) target[i] = codes[i]! + first;
+    if (merged) {
+      recode(codes, merged.ids.subarray(first, first + entryCount(part.dictionary!)), target);
+    } else for (let i = 0; i < codes.length; i++) target[i] = codes[i]! + first;
   }
   return { values, dictionary };
 }
 
 function recode(codes: NumberArray, replacements: Uint32Array, target: NumberArray): void {
-  for (let i = 0; i < codes.length; i++) target[i] = replacements[codes[i]!]!;
+  const program = new Program(codes.length);
+  const [source, table] = [program.load(codes), program.table(replacements)];
+  const [from, to] = [codes.BYTES_PER_ELEMENT, target.BYTES_PER_ELEMENT];
+  const out = program.compute(to, [source, table], (at, rows) => {
+    program.kernels.recode(from, to, source.at, table.at, at, rows);
+  });
+  program.run(
+    [out],
+    (rows, start) => target.set(program.read(out, laneOf(target), rows) as never, start),
+  );
 }

@@ -80,6 +80,13 @@ export function mayHold({ instructions }: Plan, boundsOf: (input: number) => Bou
         const isMidnight = from === "date" && type === "timestamp";
         return isMidnight ? mapped(a, (days) => BigInt(days) * MICROS_PER_DAY) : UNKNOWN;
       }
+      case "order": {
+        // Only its sign is ever used.
+        const min = mayBeBelow(a, b) ? -1 : +!mayBeAtMost(a, b);
+        const max = mayBeBelow(b, a) ? 1 : -!mayBeAtMost(b, a);
+        const [hasValues, hasNaN] = [a.hasValues && b.hasValues, a.hasNaN || b.hasNaN];
+        return { min, max, hasValues, hasNulls: true, hasNaN };
+      }
       case "<":
         return compare(a, b, mayBeBelow(a, b), mayBeAtMost(b, a));
       case "<=":

@@ -86,7 +86,7 @@ export function splitTask<Split, Note>(decode: Decode<Split, Note>): (
 }
 
 /** Every buffer that is not shared, once each. */
-function buffersOf(root: unknown): ArrayBuffer[] {
+export function buffersOf(root: unknown): ArrayBuffer[] {
   const buffers = new Set<ArrayBuffer>();
   const visit = (value: unknown): void => {
     if (ArrayBuffer.isView(value)) {

@@ -14,5 +14,5 @@ export {
 export { compare } from "./compare";
 export { compress, compressBits } from "./compress";
 export { binaryInt64, fitsInt64, orderInt64, truncateToInt64 } from "./int64";
-export { gather, memberOfCodes, memberOfSorted } from "./lookup";
+export { gather, memberOfCodes, memberOfSorted, recode } from "./lookup";
 export { buildTexts, listSpans, measureTexts, testTexts } from "./text";

@@ -75,3 +75,30 @@ export function gather(width: usize, codes: usize, table: usize, out: usize, row
     else store<u64>(out + row * 8, load<u64>(table + code * 8));
   }
 }
+
+function recodeAs<From, To>(codes: usize, table: usize, out: usize, rows: usize): void {
+  for (let row: usize = 0; row < rows; row++) {
+    const code = <usize> load<From>(codes + row * sizeof<From>());
+    store<To>(out + row * sizeof<To>(), load<u32>(table + code * 4));
+  }
+}
+
+function recodeTo<To>(from: usize, codes: usize, table: usize, out: usize, rows: usize): void {
+  if (from == 1) recodeAs<u8, To>(codes, table, out, rows);
+  else if (from == 2) recodeAs<u16, To>(codes, table, out, rows);
+  else recodeAs<u32, To>(codes, table, out, rows);
+}
+
+/** Replaces codes of `from` bytes by their u32 entries in `table`, as codes of `to` bytes. */
+export function recode(
+  from: usize,
+  to: usize,
+  codes: usize,
+  table: usize,
+  out: usize,
+  rows: usize,
+): void {
+  if (to == 1) recodeTo<u8>(from, codes, table, out, rows);
+  else if (to == 2) recodeTo<u16>(from, codes, table, out, rows);
+  else recodeTo<u32>(from, codes, table, out, rows);
+}

@@ -80,3 +80,47 @@ export function narrowIndexes(size: usize, indexes: usize, count: usize, out: us
     v128.store(out, size == 2 ? halves : i8x16.narrow_i16x8_u(halves, halves));
   }
 }
+
+/**
+ * Keeps, in place, the u32 row numbers whose index has a 1 in `passes`, and counts them. Where there
+ * is a bitmap, a row that is null in it goes by `keepsNulls`. Clears the 16 bytes after those kept.
+ */
+export function keepRows(
+  rows: usize,
+  count: usize,
+  indexes: usize,
+  passes: usize,
+  bitmap: usize,
+  keepsNulls: usize,
+): usize {
+  let out = rows;
+  for (let at = rows, end = rows + count * 4; at < end; at += 4) {
+    const row = <usize> load<u32>(at);
+    let kept = <usize> load<u8>(passes + load<u32>(indexes + row * 4));
+    if (bitmap) {
+      kept = select(kept, keepsNulls, load<u8>(bitmap + (row >> 3)) >> <u8> (row & 7) & 1);
+    }
+    store<u32>(out, row);
+    out += kept * 4;
+  }
+  v128.store(out, i32x4.splat(0));
+  return (out - rows) >> 2;
+}
+
+/** As `keepRows` for all of `count` rows, none of them null. Works in fours, as `gather` does. */
+export function findRows(rows: usize, count: usize, indexes: usize, passes: usize): usize {
+  let out = rows;
+  for (let row: usize = 0; row < count; row += 4, indexes += 16) {
+    store<u32>(out, row);
+    out += <usize> load<u8>(passes + load<u32>(indexes)) * 4;
+    store<u32>(out, row + 1);
+    out += <usize> load<u8>(passes + load<u32>(indexes, 4)) * 4;
+    store<u32>(out, row + 2);
+    out += <usize> load<u8>(passes + load<u32>(indexes, 8)) * 4;
+    store<u32>(out, row + 3);
+    out += <usize> load<u8>(passes + load<u32>(indexes, 12)) * 4;
+  }
+  while (out > rows && load<u32>(out - 4) >= <u32> count) out -= 4;
+  v128.store(out, i32x4.splat(0));
+  return (out - rows) >> 2;
+}

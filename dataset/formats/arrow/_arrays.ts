@@ -1,18 +1,11 @@
 // Arrays of any type: flat ones as columns, and nested ones as the JSON of each value.
-import { getBit } from "../../../column/bitmap.ts";
+import { bothSet, getBit } from "../../../column/bitmap.ts";
 import type { Column } from "../../../column/column.ts";
 import { nullColumn } from "../../../column/storage.ts";
 import { takeColumn } from "../../../column/take.ts";
 import { ensure, type Warn } from "../columnar/_errors.ts";
 import { type JsonAt, jsonColumn, leafJson, memberJson, withNulls } from "../columnar/_json.ts";
-import {
-  type ArrayData,
-  bothValid,
-  countsOf,
-  firstBytes,
-  leafColumn,
-  offsetsOf,
-} from "./_leaves.ts";
+import { type ArrayData, countsOf, firstBytes, leafColumn, offsetsOf } from "./_leaves.ts";
 import { type ArrowField, readingOfField } from "./_schema.ts";
 
 /** An array with all that it refers to. */
@@ -34,7 +27,7 @@ function lookUp({ count, validity, buffers, entries }: ArrayTree, width: number)
   }
   if (size === 0) return nullColumn(entries!.type, count);
   const column = takeColumn(entries!, indexes);
-  return { ...column, validity: bothValid(column.validity, validity) };
+  return { ...column, validity: bothSet(column.validity, validity) };
 }
 
 /** The run that each row is in. */

@@ -1,5 +1,5 @@
 // Arrays of flat values as columns.
-import { bitmapBytes, getBit } from "../../../column/bitmap.ts";
+import { bitmapBytes, bothSet, getBit } from "../../../column/bitmap.ts";
 import type { Column } from "../../../column/column.ts";
 import { allocateText } from "../../../column/dictionary.ts";
 import { nullColumn } from "../../../column/storage.ts";
@@ -47,10 +47,6 @@ export function offsetsOf(
   for (let i = 0; i < count; i++) if (offsets[i]! > offsets[i + 1]!) isOrdered = false;
   ensure(isOrdered, "a value lies outside its buffer");
   return offsets;
-}
-
-export function bothValid(a: Uint8Array | undefined, b: Uint8Array | undefined): typeof a {
-  return a && b ? a.map((byte, i) => byte & b[i]!) : a ?? b;
 }
 
 /** What lies under a null can be anything, and must cause no warning. */
@@ -109,5 +105,5 @@ export function leafColumn(
   if (kind === "null") return nullColumn(reading.type, data.count);
   const read = { bits: bitValues, fixed: fixedValues, variable: variableValues, view: viewValues };
   const column = convert(read[kind](data, width), reading, warn);
-  return { ...column, validity: bothValid(column.validity, data.validity) };
+  return { ...column, validity: bothSet(column.validity, data.validity) };
 }

@@ -12,12 +12,19 @@ export interface ColumnarFile<Split> {
   splits(request: ReadRequest): Promise<Splits<Split, ColumnProblem[]>>;
 }
 
+export interface ColumnarReader extends TableReader {
+  /** Each warning is given once. */
+  warn(problem: ColumnProblem): void;
+  /** Warns of those of these columns whose type cannot be read as it is. */
+  warnOfTypes(indexes: readonly number[]): void;
+}
+
 /** Takes the reader over, and closes it if the file cannot be described. */
 export async function columnarReader<Split>(
   reader: RangeReader,
-  { onWarning = console.warn }: ColumnarOptions,
+  { onWarning = (message) => console.warn("%s", message) }: ColumnarOptions,
   describe: () => Promise<ColumnarFile<Split>>,
-): Promise<TableReader> {
+): Promise<ColumnarReader> {
   const told = new Set<string>();
   const warn = ([column, problem]: ColumnProblem): void => {
     const message = warningOf(column, reader.name, problem);
@@ -28,13 +35,18 @@ export async function columnarReader<Split>(
     const file = await describe();
     const fields = file.columns.map(fieldOf);
     checkUnique(`read ${reader.name}`, fields);
+    const warnOfTypes = (indexes: readonly number[]): void => {
+      for (const column of indexes.map((index) => file.columns[index]!)) {
+        const caveat = caveatOf(column);
+        if (caveat) warn([column.name, caveat]);
+      }
+    };
     return {
       fields,
+      warn,
+      warnOfTypes,
       async read(request): Promise<Splits<Split, ColumnProblem[]>> {
-        for (const column of request.columns.map((index) => file.columns[index]!)) {
-          const caveat = caveatOf(column);
-          if (caveat) warn([column.name, caveat]);
-        }
+        warnOfTypes(request.columns);
         return { ...await file.splits(request), review: (_, { note }) => note.forEach(warn) };
       },
       [Symbol.asyncDispose]: () => reader[Symbol.asyncDispose](),

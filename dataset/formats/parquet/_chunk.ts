@@ -1,7 +1,7 @@
 // Decodes a column chunk. Its dictionary and its plain values form one list of entries, which is
 // converted once; each row is then an index into that list.
-import { bitmapBytes } from "../../../column/bitmap.ts";
-import { allocateLike, bytesOf, type Column, type Dictionary } from "../../../column/column.ts";
+import { bitmapBytes, bothSet } from "../../../column/bitmap.ts";
+import { bytesOf, type Column, type Dictionary } from "../../../column/column.ts";
 import { joinDictionaries } from "../../../column/dictionary.ts";
 import { nullColumn } from "../../../column/storage.ts";
 import type { Inflaters } from "../../../io/codecs.ts";
@@ -10,6 +10,7 @@ import { ensure, type Warn } from "../columnar/_errors.ts";
 import { copyIn, type PageArena, type Span, withArena } from "../columnar/_lz77.ts";
 import type { Reading, Stored } from "../columnar/_stored.ts";
 import { bitsFor, Encoding, WIDTHS } from "./_format.ts";
+import { bitsAt, type IndexedChunk, lookUp } from "./_indexed.ts";
 import { type Chunk, inflatePage, type Page, pagesOf, verifyChecksum } from "./_pages.ts";
 import { type Layout, type PageValues, prefixed, readValues, unpack } from "./_values.ts";
 
@@ -22,6 +23,8 @@ export interface Leaf extends Layout, Reading {
 export interface DecodeContext {
   readonly inflaters: Inflaters;
   readonly warn: Warn;
+  /** Where the rows will go. Plain values of its width are decoded there. */
+  readonly room?: Column["values"] | undefined;
 }
 
 /** A leaf of a nested column. It has a row for each pair of levels. */
@@ -30,9 +33,6 @@ export interface LeafData {
   readonly repetitions: Uint8Array;
   readonly definitions: Uint8Array;
 }
-
-/** Rows that are looked up at a time, so that they are still in the cache when they are copied out. */
-const BLOCK_ROWS = 4096;
 
 function usesDictionary({ encoding }: Page): boolean {
   return encoding === Encoding.RLE_DICTIONARY || encoding === Encoding.PLAIN_DICTIONARY;
@@ -52,9 +52,8 @@ class ChunkDecoder {
   #entries = 0;
   #row = 0;
   #present = 0;
-  #isIndexed = false;
 
-  constructor(arena: PageArena, leaf: Leaf, chunk: Chunk, inflaters: Inflaters) {
+  constructor(arena: PageArena, leaf: Leaf, chunk: Chunk, { inflaters, room }: DecodeContext) {
     const pages = pagesOf(chunk);
     this.#arena = arena;
     this.#leaf = leaf;
@@ -62,6 +61,8 @@ class ChunkDecoder {
     this.#levels = [arena.allocate(leaf.maxRepetition && chunk.count), arena.allocate(chunk.count)];
     this.#indexes = arena.allocate(chunk.count * 4);
     let plainLeft = pages.reduce((sum, page) => usesDictionary(page) ? sum : sum + page.count, 0);
+    const isAsRoom = room?.BYTES_PER_ELEMENT === WIDTHS[leaf.physical] && plainLeft === chunk.count;
+    if (room && isAsRoom && !pages[0]!.isDictionary) this.#fixed = bytesOf(room);
     const { top } = arena;
     for (const page of pages) {
       verifyChecksum(arena, page);
@@ -86,7 +87,6 @@ class ChunkDecoder {
     this.#present += count;
     if (count === 0) return;
     if (usesDictionary(page)) {
-      this.#isIndexed = true;
       const packed = { start: values.start + 1, end: values.end };
       unpack(arena, packed, arena.bytes[values.start]!, count, 4, indexes);
       const isInside = arena.kernels.allBelow(indexes, count, this.#dictionarySize);
@@ -130,7 +130,7 @@ class ChunkDecoder {
     if (offsets) this.#texts.push({ bytes: bytes.slice(), offsets, distinct: false });
     else {
       const width = WIDTHS[this.#leaf.physical]!;
-      if (this.#entries === 0) this.#fixed = new Uint8Array(most * width);
+      if (this.#fixed.length === 0) this.#fixed = new Uint8Array(most * width);
       this.#fixed.set(bytes, this.#entries * width);
     }
     this.#entries += count;
@@ -148,12 +148,12 @@ class ChunkDecoder {
     return this.#arena.view(Uint8Array, this.#levels[which], this.#rows).slice();
   }
 
-  column(warn: Warn): Column {
+  indexed(warn: Warn): IndexedChunk {
     const [arena, rows, indexes] = [this.#arena, this.#rows, this.#indexes];
     const { kernels } = arena;
-    if (this.#present === 0) return nullColumn(this.#leaf.type, rows);
+    if (this.#present === 0) return { rows, entries: nullColumn(this.#leaf.type, rows) };
     const entries = convert(this.#stored(), this.#leaf, warn);
-    if (!this.#isIndexed && this.#entries === rows && this.#dictionarySize === 0) return entries;
+    if (this.#entries === rows && this.#dictionarySize === 0) return { rows, entries };
     let validity: Uint8Array | undefined;
     if (this.#present < rows) {
       const bits = arena.allocate(bitmapBytes(rows));
@@ -161,29 +161,10 @@ class ChunkDecoder {
       kernels.spreadIndexes(indexes, this.#present, bits, rows);
       validity = arena.view(Uint8Array, bits, bitmapBytes(rows)).slice();
     }
-    if (entries.validity) validity = this.#withoutUnheld(entries.validity, validity);
-    const values = allocateLike(entries.values, rows);
-    const [out, size] = [bytesOf(values), values.BYTES_PER_ELEMENT];
-    // Texts have a code for each entry, in order, so their indexes are their codes.
-    const table = entries.dictionary ? 0 : arena.write(entries.values);
-    const block = arena.allocate(BLOCK_ROWS * size);
     arena.bytes.fill(0, indexes + rows * 4, indexes + rows * 4 + 16);
-    for (let row = 0; row < rows; row += BLOCK_ROWS) {
-      const count = Math.min(BLOCK_ROWS, rows - row);
-      if (table) kernels.gather(table, size, indexes + row * 4, count, block);
-      else kernels.narrowIndexes(size, indexes + row * 4, count, block);
-      out.set(arena.view(Uint8Array, block, count * size), row * size);
-    }
-    return { ...entries, values, validity };
-  }
-
-  /** The validity of the rows, less those whose entries could not be converted. */
-  #withoutUnheld(held: Uint8Array, validity: Uint8Array | undefined): Uint8Array {
-    const out = new Uint8Array(bitmapBytes(this.#rows));
-    this.#arena.view(Uint32Array, this.#indexes, this.#rows).forEach((entry, row) => {
-      out[row >>> 3]! |= (held[entry >>> 3]! >> (entry & 7) & 1) << (row & 7);
-    });
-    return validity ? out.map((byte, i) => byte & validity[i]!) : out;
+    // An entry that could not be converted makes its rows null.
+    const held = entries.validity && bitsAt(arena, entries.validity, { at: indexes, count: rows });
+    return { rows, entries, indexes, validity: bothSet(held, validity) };
   }
 }
 
@@ -204,14 +185,20 @@ function unpackFromTop(
   return { start, end: body.end };
 }
 
-export function decodeFlat(leaf: Leaf, chunk: Chunk, { inflaters, warn }: DecodeContext): Column {
-  return withArena((arena) => new ChunkDecoder(arena, leaf, chunk, inflaters).column(warn));
+/** The indexes lie in the arena. */
+export function indexChunk(
+  arena: PageArena,
+  leaf: Leaf,
+  chunk: Chunk,
+  context: DecodeContext,
+): IndexedChunk {
+  return new ChunkDecoder(arena, leaf, chunk, context).indexed(context.warn);
 }
 
-export function decodeLeaf(leaf: Leaf, chunk: Chunk, { inflaters, warn }: DecodeContext): LeafData {
+export function decodeLeaf(leaf: Leaf, chunk: Chunk, context: DecodeContext): LeafData {
   return withArena((arena) => {
-    const decoder = new ChunkDecoder(arena, leaf, chunk, inflaters);
+    const decoder = new ChunkDecoder(arena, leaf, chunk, context);
     const [repetitions, definitions] = [decoder.levels(0), decoder.levels(1)];
-    return { column: decoder.column(warn), repetitions, definitions };
+    return { column: lookUp(arena, decoder.indexed(context.warn)), repetitions, definitions };
   });
 }

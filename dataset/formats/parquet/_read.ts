@@ -1,13 +1,14 @@
 // A Parquet file as the source of a scan.
 import { mayHold } from "../../../expr/bounds.ts";
+import { columnTestsOf } from "../../../expr/column_tests.ts";
 import { openRanges } from "../../../io/ranges.ts";
 import type { Source } from "../../../io/source.ts";
 import { nativeInflaters } from "../../../io/codecs.ts";
 import { poolFor } from "../../../parallel/driver.ts";
 import type { JobOptions } from "../../../parallel/job.ts";
-import type { ReadRequest, Splits, TableReader } from "../_format.ts";
+import type { ReadRequest, Splits, TableReader, WorkerTask } from "../_format.ts";
 import type { ColumnProblem } from "../columnar/_batches.ts";
-import { columnarReader } from "../columnar/_reader.ts";
+import { type ColumnarReader, columnarReader } from "../columnar/_reader.ts";
 import type { ColumnarOptions } from "../columnar/_options.ts";
 import { decodeSplit } from "./_decode.ts";
 import { ParquetFile } from "./_file.ts";
@@ -22,14 +23,14 @@ export interface GroupSplit {
 }
 
 /** Smaller row groups share a split, so that each is not a request and a message of its own. */
-const SPLIT_ROWS = 65_536;
+const SPLIT_CELLS = 2 ** 18;
 /** About the least that a value costs to decode. */
-const NANOSECONDS_PER_CELL = 2;
+export const NANOSECONDS_PER_CELL = 2;
 
 /** The row groups that the statistics do not rule out. */
-function cut(file: ParquetFile, { filters, limit }: ReadRequest): GroupSplit[] {
+function cut(file: ParquetFile, { columns, filters, limit }: ReadRequest): GroupSplit[] {
   const splits: { groups: number[]; rows: number }[] = [];
-  const wanted = Math.min(SPLIT_ROWS, filters.length > 0 ? Infinity : limit);
+  const wanted = Math.min(SPLIT_CELLS / columns.length, filters.length > 0 ? Infinity : limit);
   for (const [index, group] of file.groups.entries()) {
     const mayPass = filters.every(({ plan, origins }) =>
       mayHold(
@@ -45,8 +46,11 @@ function cut(file: ParquetFile, { filters, limit }: ReadRequest): GroupSplit[] {
   return splits;
 }
 
-async function locateWorker(): Promise<{ url: string; name: string }> {
-  return { url: (await import("./_worker.gen.ts")).workerUrl, name: "runParquetSplit" };
+let located: Promise<WorkerTask> | undefined;
+
+function locateWorker(): Promise<WorkerTask> {
+  return located ??= import("./_worker.gen.ts")
+    .then(({ workerUrl }) => ({ url: workerUrl, name: "runParquetSplit" }));
 }
 
 async function splitsOf(
@@ -59,6 +63,13 @@ async function splitsOf(
   const parts = cut(file, request);
   const isWhole = request.limit === Infinity;
   const loader = new SplitLoader(file, columns, isWhole ? parts : []);
+  const tests = request.filters.flatMap(({ plan, origins }) =>
+    columnTestsOf(plan)
+      .map((test) => [request.columns.indexOf(origins[test.inputs[0]!]!), test] as const)
+  ).filter(([column]) => column >= 0);
+  const load = async (split: GroupSplit, isForWorker: boolean) => (
+    { ...await loader.load(split, isForWorker), tests }
+  );
   const total = parts.reduce((sum, { rows }) => sum + rows, 0);
   // A worker's bundle has only the runtime's own codecs.
   const mayShare = parts.length > 1 && columns.length > 0 && inflaters === nativeInflaters;
@@ -69,11 +80,27 @@ async function splitsOf(
     total,
     isTimed: !isLarge,
     sizeOf: ({ rows }) => rows,
-    decode: async (split) => decodeSplit(await loader.load(split, false), inflaters),
+    decode: async (split) => decodeSplit(await load(split, false), inflaters),
     worker: mayShare ? locateWorker : undefined,
-    portable: (split) => loader.load(split, true),
+    portable: (split) => load(split, true),
     release: (split) => loader.release(split),
   };
+}
+
+/** Disposing the reader closes the file. */
+export async function openParquetFile(
+  source: Source,
+  options: ColumnarOptions,
+  job: JobOptions,
+): Promise<[ParquetFile, ColumnarReader]> {
+  const { signal } = job;
+  const ranges = await openRanges(source, { ...options, signal, isPlain: endsAsParquet });
+  let file: ParquetFile;
+  const reader = await columnarReader(ranges, options, async () => {
+    file = await ParquetFile.open(ranges);
+    return { columns: await file.describe(), splits: (request) => splitsOf(file, request, job) };
+  });
+  return [file!, reader];
 }
 
 export async function openParquet(
@@ -81,10 +108,5 @@ export async function openParquet(
   options: ColumnarOptions,
   job: JobOptions,
 ): Promise<TableReader> {
-  const { signal } = job;
-  const reader = await openRanges(source, { ...options, signal, isPlain: endsAsParquet });
-  return await columnarReader(reader, options, async () => {
-    const file = await ParquetFile.open(reader);
-    return { columns: await file.describe(), splits: (request) => splitsOf(file, request, job) };
-  });
+  return (await openParquetFile(source, options, job))[1];
 }

@@ -1,7 +1,9 @@
+import { nativeInflaters } from "../../../io/codecs.ts";
 import type { TaskContext } from "../../../parallel/tasks.ts";
-import { splitTask } from "../../plan/_pipeline.ts";
-import { decodeSplit } from "./_decode.ts";
+import { buffersOf, splitTask } from "../../plan/_pipeline.ts";
+import { decodeSplit, type ParquetSplit } from "./_decode.ts";
 import { type EncodedChunk, encodeGroup } from "./_encode.ts";
+import { decodeWhole, type WholeColumn } from "./_whole_column.ts";
 
 export const runParquetSplit = splitTask(decodeSplit);
 
@@ -12,4 +14,13 @@ export function encodeParquetGroup(
   const chunks = encodeGroup(...args);
   this.transfer(...chunks.map(({ bytes }) => bytes.buffer));
   return chunks;
+}
+
+export function loadParquetColumn(this: TaskContext, split: ParquetSplit): WholeColumn {
+  for (const steps = decodeWhole(split, nativeInflaters);; this.signal.throwIfAborted()) {
+    const { done, value } = steps.next();
+    if (!done) continue;
+    this.transfer(...buffersOf(value.column));
+    return value;
+  }
 }

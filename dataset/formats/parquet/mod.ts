@@ -17,11 +17,12 @@
  */
 import { checkChoice, checkOptions, COUNT } from "../../../internal/check.ts";
 import type { Destination } from "../../../io/destination.ts";
+import type { Source } from "../../../io/source.ts";
 import type { JobOptions } from "../../../parallel/job.ts";
 import { scanOf } from "../../_internal.ts";
 import type { Dataset } from "../../dataset.ts";
 import { checkColumnarOptions, columnarFiles, type ColumnarOptions } from "../columnar/_options.ts";
-import type { Sources } from "../files/mod.ts";
+import { mayBeMany, type Sources } from "../files/mod.ts";
 import type { Scan } from "../../scan.ts";
 import type { UnknownRow } from "../../types.ts";
 import type { WriteResult } from "../write/mod.ts";
@@ -86,7 +87,9 @@ export async function readParquet<Row extends object = UnknownRow>(
 ): Promise<Dataset<Row>> {
   const checked = checkColumnarOptions("read Parquet", options, ["pool", "signal", "onProgress"]);
   const { pool, signal, onProgress } = options;
-  return await scanParquet<Row>(source, checked).collect({ pool, signal, onProgress });
+  const job = { pool, signal, onProgress };
+  if (await mayBeMany(source, checked)) return await scanParquet<Row>(source, checked).collect(job);
+  return await (await import("./_load.ts")).loadParquet(source as Source, checked, job);
 }
 
 /**
