@@ -1,5 +1,5 @@
-// Filters a CSV file that another server holds, and streams the rows on as they are found.
-import { scanCsv, toCsvStream, toJsonLinesStream } from "@withal/kit/dataset";
+// Filters a CSV or Parquet file that another server holds, and streams the rows on as they are found.
+import { type Scan, scanCsv, toCsvStream, toJsonLinesStream } from "@withal/kit/dataset";
 import { expr, ExprSyntaxError, ExprTypeError } from "@withal/kit/expr";
 import { retryingFetch } from "@withal/kit/retry";
 import { turnstile } from "./turnstile.ts";
@@ -33,6 +33,15 @@ export function createHandler(upstream: URL): Deno.ServeHandler {
   const fetchWithRetry = retryingFetch({ maxAttempts: 4, attemptTimeout: 10_000 });
   const enter = turnstile(BUSY_SCANS, IDLE_MS);
 
+  /** CSV is downloaded whole. Of Parquet, the scan asks only for the ranges that the query needs. */
+  async function scanUpstream(signal: AbortSignal): Promise<Scan> {
+    if (!/\.parquet$/i.test(upstream.pathname)) {
+      return scanCsv(await fetchWithRetry(upstream, { signal }));
+    }
+    const { scanParquet } = await import("@withal/kit/dataset/parquet");
+    return scanParquet(upstream, { fetch: fetchWithRetry });
+  }
+
   return async (request, { completed }) => {
     const url = new URL(request.url);
     const refused = refusal(request.method, url);
@@ -53,7 +62,7 @@ export function createHandler(upstream: URL): Deno.ServeHandler {
       // A mistake of syntax needs no turn and no download.
       const condition = where === null ? undefined : expr(where);
       const onProgress = await enter(signal);
-      let scan = scanCsv(await fetchWithRetry(upstream, { signal }));
+      let scan = await scanUpstream(signal);
       if (condition) scan = scan.filter(condition);
       if (names) scan = scan.select(...names);
       // This reads the header and checks the query, so a mistake is known before the status is sent.

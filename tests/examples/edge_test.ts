@@ -1,8 +1,11 @@
 import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
+import { writeParquet } from "../../dataset/formats/parquet/mod.ts";
+import { Dataset } from "../../dataset/mod.ts";
 import { createHandler } from "../../examples/edge/handler.ts";
 import { turnstile } from "../../examples/edge/turnstile.ts";
-import { endless, serve, utf8, watchedStream } from "../io/_support.ts";
+import { serveRanges } from "../io/_ranges.ts";
+import { endless, recorder, serve, utf8, watchedStream } from "../io/_support.ts";
 
 const FLIGHTS = "delay,origin\n75,SFO\n3,JFK\n120,\n";
 const MANY_ROWS = "3,JFK\n".repeat(10_000);
@@ -50,6 +53,24 @@ Deno.test("edge filters and selects through a flaky upstream", async () => {
   assert.equal(json.headers.get("content-type"), "application/x-ndjson");
   assert.equal(await json.text(), '{"delay":120,"origin":null}\n');
   assert.equal(await (await app.get({})).text(), FLIGHTS);
+});
+
+Deno.test("edge fetches only the part of a Parquet file that a query needs, with retries", async () => {
+  const id = Array.from({ length: 100_000 }, (_, i) => i);
+  const out = recorder();
+  const table = new Dataset({ id, a: id.map(Math.sin), b: id.map(Math.cos) });
+  await writeParquet(table, out.stream, { rowGroupSize: 5000 });
+  const bytes = await out.bytes();
+  await using upstream = serveRanges((request) => ({
+    bytes,
+    etag: '"1"',
+    status: request === 2 && 503,
+  }));
+  await using server = serve(createHandler(new URL(`${upstream.url}/f.parquet`)));
+  const response = await fetch(`${server.url}/?where=id==777&select=b`);
+  assert.equal(await response.text(), `b\n${Math.cos(777)}\n`);
+  assert.equal(upstream.seen.requests, 3);
+  assert.ok(upstream.seen.bytes < bytes.length / 10, `${upstream.seen.bytes} of ${bytes.length}`);
 });
 
 Deno.test("edge answers a bad expression with 400 and the position", async () => {

@@ -3,14 +3,9 @@ import assert from "node:assert/strict";
 import * as arrow from "@uwdata/flechette";
 import { readArrow, scanArrow } from "../../../dataset/formats/arrow/mod.ts";
 import { scanParquet } from "../../../dataset/formats/parquet/mod.ts";
+import { CountedBlob, ipc } from "./_files.ts";
 
 const vega = (name) => new URL(`../../../node_modules/vega-datasets/data/${name}`, import.meta.url);
-
-function ipc(columns, options = {}, format = "stream") {
-  const built = Object.entries(columns)
-    .map(([name, [type, cells]]) => [name, arrow.columnFromArray(cells, type, options)]);
-  return arrow.tableToIPC(arrow.tableFromColumns(built), { format });
-}
 
 Deno.test("flights-200k.arrow holds what flights-200k.json holds", async () => {
   const expected = JSON.parse(await Deno.readTextFile(vega("flights-200k.json")));
@@ -27,15 +22,9 @@ Deno.test("flights-3m.parquet has 3408 late flights from SFO", async () => {
 });
 
 Deno.test("the head of a Parquet file reads one row group of the columns in use", async () => {
-  let read = 0;
-  class Counted extends Blob {
-    override slice(start, end) {
-      read += end - start;
-      return super.slice(start, end);
-    }
-  }
-  const file = new Counted([await Deno.readFile(vega("flights-3m.parquet"))]);
+  const file = new CountedBlob([await Deno.readFile(vega("flights-3m.parquet"))]);
   assert.equal((await scanParquet(file).select("delay").head(3).collect()).length, 3);
+  const read = file.bytesRead;
   assert.ok(read > 0 && read < file.size / 10, `${read} of ${file.size} bytes`);
 });
 

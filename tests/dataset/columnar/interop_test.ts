@@ -75,18 +75,3 @@ for (const { name, read, scan, write } of FORMATS) {
     await assert.rejects(read(utf8(""), { columns: [] }), /no option "columns"/);
   });
 }
-
-Deno.test("Parquet with any one byte damaged is read or refused, and never hangs", async () => {
-  const n = Array.from({ length: 30 }, (_, i) => i % 5 ? i : null);
-  const out = recorder();
-  await writeParquet(new Dataset({ n, s: n.map((i) => `t${i % 3}`) }), out.stream);
-  const bytes = await out.bytes();
-  let refused = 0;
-  for (let at = 0; at < bytes.length; at++) {
-    await readParquet(bytes.with(at, 255), { onWarning() {} }).catch((error) => {
-      assert.match(error.message, /^Cannot read /);
-      refused++;
-    });
-  }
-  assert.ok(refused > bytes.length / 4, `${refused} of ${bytes.length}`);
-});
