@@ -1,6 +1,9 @@
 /** The size of a group's running sum or spread. */
 export const RECORD_BYTES = 32;
 
+/** The size of a group's running spreads of two columns. */
+export const PAIR_BYTES = 64;
+
 /** Values of 2 ** 960 and more are summed apart, divided by 2 ** this, so that no sum overflows. */
 export const HUGE_SHIFT = 64;
 

@@ -42,3 +42,28 @@ export function sliceBitmap(bitmap: Uint8Array, start: number, end: number): Uin
   }
   return clearTail(slice, end - start);
 }
+
+/** The rows that are set in both. An absent bitmap has every row set. */
+export function intersect(a?: Uint8Array, b?: Uint8Array): Uint8Array | undefined {
+  if (!a || !b) return a ?? b;
+  const both = new Uint8Array(Math.min(a.length, b.length));
+  for (let i = 0; i < both.length; i++) both[i] = a[i]! & b[i]!;
+  return both;
+}
+
+export function invert(bitmap: Uint8Array, rows: number): Uint8Array {
+  const inverted = new Uint8Array(bitmapBytes(rows));
+  for (let i = 0; i < inverted.length; i++) inverted[i] = ~bitmap[i]!;
+  return clearTail(inverted, rows);
+}
+
+/** The first `count` rows that are set. */
+export function listRows(bitmap: Uint8Array, count: number): Uint32Array {
+  const rows = new Uint32Array(count);
+  for (let byte = 0, found = 0; found < count; byte++) {
+    for (let bits = bitmap[byte]!; bits !== 0 && found < count; bits &= bits - 1) {
+      rows[found++] = byte * 8 + 31 - Math.clz32(bits & -bits);
+    }
+  }
+  return rows;
+}

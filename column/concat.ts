@@ -11,7 +11,7 @@ import {
 } from "./column.ts";
 import { entryCount, joinDictionaries, trimDictionary } from "./dictionary.ts";
 import { allocateIntegers, integerRange, nullColumn } from "./storage.ts";
-import { internEntries } from "./groups.ts";
+import { internEntries } from "./intern.ts";
 
 /** The rows of all the parts, which are of this type. A lone part is returned, not copied. */
 export function concatColumns(type: DataType, columns: readonly Column[]): Column {

@@ -1,118 +1,140 @@
-import { Machine, SCRATCH_START } from "../asm/machine.ts";
+import { Arena } from "../asm/arena.ts";
 import { binary, type Kernels } from "../asm/table.gen.ts";
-import { bytesOf, type CodeArray, type Column, type Dictionary } from "./column.ts";
+import { PAIR_BYTES } from "../asm/table_codes.ts";
+import { bitmapBytes } from "./bitmap.ts";
+import type { Column, Dictionary } from "./column.ts";
 import { laneOf } from "./program.ts";
 
 /** Rows per kernel call: few enough that a block's arrays stay in the first-level cache. */
 export const BLOCK_ROWS = 2048;
 
-// Held weakly: jobs in a row reuse memory that is already touched, and an idle program gives it back.
-let lastMachine: WeakRef<Machine<Kernels>> | undefined;
+const OVERFLOW = "Cannot sort, group or join so much at once: it needs more than 4 GiB of " +
+  "working memory; filter the rows first, or work through them with a scan";
 
-/** The table kernels and their memory. Making a `Scratch` takes that memory from the one before. */
+/** How values become words, the 64-bit numbers that kernels sort and hash. */
+export interface WordOrder {
+  readonly descending: boolean;
+  readonly nanLast: boolean;
+}
+
+export const ASCENDING: WordOrder = { descending: false, nanLast: true };
+
+/** The table kernels, and a leased arena that begins with room for a few blocks. */
 export class Scratch {
-  readonly kernels: Kernels;
-  /** Room for one block each. */
-  readonly ids: number;
-  readonly otherIds: number;
-  readonly items: number;
-  readonly #raw: number;
-  readonly #machine: Machine<Kernels>;
-  #end = SCRATCH_START;
-
-  constructor() {
-    let machine = lastMachine?.deref();
-    if (!machine) lastMachine = new WeakRef(machine = new Machine<Kernels>(binary));
-    this.#machine = machine;
-    this.kernels = machine.kernels;
-    this.ids = this.allocate(BLOCK_ROWS * 4);
-    this.otherIds = this.allocate(BLOCK_ROWS * 4);
-    this.#raw = this.allocate(BLOCK_ROWS * 8);
-    this.items = this.allocate(BLOCK_ROWS * 32);
-  }
-
-  /** Room that holds leftovers, with a little more after it. Empties every view made so far. */
-  allocate(byteLength: number): number {
-    const start = this.#end;
-    this.extend(start + byteLength);
-    return start;
-  }
-
-  /** Makes the last room end here. */
-  extend(end: number): void {
-    this.#end = (Math.ceil(end / 64) + 1) * 64;
-    if (this.#end >= 2 ** 32) {
-      throw new RangeError(
-        "Cannot sort or group so much at once: it needs more than 4 GiB of working memory; " +
-          "filter the rows first, or group them with a scan",
-      );
-    }
-    this.#machine.reserve(this.#end);
-  }
-
-  allocateZeros(byteLength: number): number {
-    const start = this.allocate(byteLength);
-    this.#machine.bytes.fill(0, start, start + byteLength);
-    return start;
-  }
-
-  write(array: ArrayBufferView, at: number = this.allocate(array.byteLength)): number {
-    this.#machine.bytes.set(bytesOf(array), at);
-    return at;
-  }
+  readonly arena: Arena<Kernels> = Arena.lease(binary, OVERFLOW);
+  readonly kernels: Kernels = this.arena.kernels;
+  readonly ids: number = this.arena.allocate(BLOCK_ROWS * 4);
+  readonly otherIds: number = this.arena.allocate(BLOCK_ROWS * 4);
+  readonly bits: number = this.arena.allocate(BLOCK_ROWS / 8);
+  readonly items: number = this.arena.allocate(BLOCK_ROWS * PAIR_BYTES);
+  readonly otherItems: number = this.arena.allocate(BLOCK_ROWS * 8);
+  readonly #raw: number = this.arena.allocate(BLOCK_ROWS * 8);
 
   /** Copies the used part of a dictionary in. `bytes` is where its offset 0 would be, modulo 2^32. */
   writeDictionary({ bytes, offsets }: Dictionary): { bytes: number; offsets: number } {
-    const start = this.write(bytes.subarray(offsets[0], offsets.at(-1)));
-    return { bytes: start - offsets[0]!, offsets: this.write(offsets) };
+    const start = this.arena.write(bytes.subarray(offsets[0], offsets.at(-1)));
+    return { bytes: start - offsets[0]!, offsets: this.arena.write(offsets) };
   }
 
+  /** Not a copy: it lasts until the arena grows or is leased again. */
   uint32s(at: number, length: number): Uint32Array {
-    return new Uint32Array(this.#machine.bytes.buffer, at, length);
+    return this.arena.view(Uint32Array, at, length);
   }
 
+  /** Not a copy either. */
   float64s(at: number, length: number): Float64Array {
-    return new Float64Array(this.#machine.bytes.buffer, at, length);
+    return this.arena.view(Float64Array, at, length);
   }
 
-  /** Widens a block of codes to u32. */
-  loadIds(codes: CodeArray, at: number = this.ids): number {
-    const width = codes.BYTES_PER_ELEMENT;
-    if (width === 4) return this.write(codes, at);
-    this.kernels.toIds(width, this.write(codes, this.#raw), codes.length, at);
+  /** Widens a block of integers to u32, less `base`. */
+  loadIds(values: Column["values"], at: number = this.ids, base: number = 0): number {
+    if (values.BYTES_PER_ELEMENT === 4 && base === 0) return this.arena.write(values, at);
+    const raw = this.arena.write(values, this.#raw);
+    this.kernels.toIds(laneOf(values), raw, values.length, base, at);
     return at;
   }
 
-  loadFloats(values: Column["values"]): number {
-    if (values instanceof Float64Array) return this.write(values, this.items);
-    const raw = this.write(values, this.#raw);
-    this.kernels.toFloats(laneOf(values), raw, values.length, this.items);
-    return this.items;
+  loadFloats(values: Column["values"], at: number = this.items): number {
+    if (values instanceof Float64Array) return this.arena.write(values, at);
+    this.kernels.toFloats(laneOf(values), this.arena.write(values, this.#raw), values.length, at);
+    return at;
   }
 
   loadWords(values: Column["values"], order: WordOrder, at: number = this.items): number {
-    const raw = this.write(values, this.#raw);
+    const raw = this.arena.write(values, this.#raw);
     const { descending, nanLast } = order;
     this.kernels.toWords(laneOf(values), raw, values.length, at, +descending, +nanLast);
     return at;
   }
 
-  /** Gives the id `spare` to the null rows of the block whose ids are loaded. */
-  divertNulls(validity: Uint8Array, start: number, end: number, spare: number): void {
-    const bits = this.write(validity.subarray(start / 8, Math.ceil(end / 8)), this.#raw);
-    this.kernels.divertNulls(bits, this.ids, end - start, spare);
+  /** The words of a whole column, in new room by default. */
+  loadAllWords(
+    values: Column["values"],
+    order: WordOrder,
+    at: number = this.arena.allocate(values.length * 8),
+  ): number {
+    forEachBlock(values.length, (start, end) => {
+      this.loadWords(values.subarray(start, end), order, at + start * 8);
+    });
+    return at;
+  }
+
+  loadBits(bitmap: Uint8Array, start: number, end: number): number {
+    return this.arena.write(bitmap.subarray(start / 8, bitmapBytes(end)), this.bits);
+  }
+
+  /** Gives the id `spare` to the null rows of a block. */
+  divertNulls(
+    validity: Uint8Array,
+    start: number,
+    end: number,
+    spare: number,
+    ids: number = this.ids,
+  ): void {
+    this.kernels.divertNulls(this.loadBits(validity, start, end), ids, end - start, spare);
+  }
+
+  /** Sets a block's part of `bitmap` to whether each of its ids is below `limit`. */
+  markBelow(limit: number, bitmap: Uint8Array, start: number, end: number): void {
+    this.kernels.markBelow(this.ids, end - start, limit, this.bits);
+    bitmap.set(this.arena.view(Uint8Array, this.bits, bitmapBytes(end - start)), start / 8);
+  }
+
+  /** The least and the greatest of some integers. */
+  rangeOf(values: Column["values"]): [bigint, bigint] {
+    const range = this.arena.write(BigInt64Array.of(2n ** 63n - 1n, -(2n ** 63n)), this.otherIds);
+    const [lane, step] = [laneOf(values), BLOCK_ROWS * 8 / values.BYTES_PER_ELEMENT];
+    for (let start = 0; start < values.length; start += step) {
+      const block = values.subarray(start, start + step);
+      this.kernels.widenRange(lane, this.arena.write(block, this.#raw), block.length, range);
+    }
+    const [least, greatest] = this.arena.view(BigInt64Array, range, 2);
+    return values.length > 0 ? [least!, greatest!] : [0n, 0n];
   }
 }
 
-export interface WordOrder {
-  readonly descending: boolean;
-  readonly nanLast: boolean;
+export function withScratch<T>(work: (scratch: Scratch) => T): T {
+  const scratch = new Scratch();
+  try {
+    return work(scratch);
+  } finally {
+    scratch.arena.release();
+  }
 }
 
 export function forEachBlock(rows: number, visit: (start: number, end: number) => void): void {
   for (let start = 0; start < rows; start += BLOCK_ROWS) {
     visit(start, Math.min(start + BLOCK_ROWS, rows));
   }
+}
+
+export function isFloats(values: Column["values"]): boolean {
+  return values instanceof Float64Array || values instanceof Float32Array;
+}
+
+/** The cells of a hash table that stays at most half full with so many keys. */
+export function cellsFor(keys: number): number {
+  return 2 ** Math.ceil(Math.log2(Math.max(keys, 1) * 2));
 }
 
 export function randomSeed(): number {

@@ -91,22 +91,37 @@ export function checkNames(action: string, names: readonly unknown[]): void {
   }
 }
 
-export function checkUnique(action: string, fields: readonly Field[]): void {
+/** An option that takes a name or several. */
+export function namesOf(action: string, given: string | readonly string[]): string[] {
+  const names = [given].flat();
+  checkNames(action, names);
+  return names;
+}
+
+export function checkUnique(
+  action: string,
+  fields: readonly Field[],
+  fix = "use each name once",
+): void {
   const seen = new Set<string>();
   for (const { name } of fields) {
     if (seen.size === seen.add(name).size) {
       throw new TypeError(
-        `Cannot ${action}: two columns would be named ${show(name)}; use each name once`,
+        `Cannot ${action}: two columns would be named ${show(name)}; ${fix}`,
       );
     }
   }
 }
 
 /** The index of the field that each name means. */
-export function findFields(fields: readonly Field[], names: readonly string[]): number[] {
-  if (names.length < 16) return names.map((name) => findField(fields, name));
+export function findFields(
+  fields: readonly Field[],
+  names: readonly string[],
+  noun?: string,
+): number[] {
+  if (names.length < 16) return names.map((name) => findField(fields, name, noun));
   const exact = new Map(fields.map(({ name }, index) => [name, index]));
-  return names.map((name) => exact.get(name) ?? findField(fields, name));
+  return names.map((name) => exact.get(name) ?? findField(fields, name, noun));
 }
 
 export function checkCount(action: string, name: string, count: unknown, least = 0): void {

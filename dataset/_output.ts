@@ -10,6 +10,7 @@ import {
 } from "../column/column.ts";
 import { entryCount, entryText, entryTexts, trimDictionary } from "../column/dictionary.ts";
 import { formatDate, formatTimestamp, microsToMs } from "../column/time.ts";
+import { show } from "../internal/check.ts";
 import type { Table } from "./_table.ts";
 
 export function valuesOf(column: Column): Value[] {
@@ -31,6 +32,23 @@ export function valuesOf(column: Column): Value[] {
     }
   }
   return cells;
+}
+
+/** Nulls become NaN, and times milliseconds since 1970. `name` is for messages. */
+export function floatsOf({ type, values, validity }: Column, name: string): Float64Array {
+  if (type === "string") {
+    throw new TypeError(
+      `Cannot read column ${show(name)} as numbers: it is text; derive numbers with toNumber first`,
+    );
+  }
+  const floats = values instanceof BigInt64Array
+    ? Float64Array.from(values, type === "bigint" ? Number : (micros) => Number(micros) / 1000)
+    : new Float64Array(values);
+  for (let row = 0; row < floats.length && (validity || type === "date"); row++) {
+    if (validity && !getBit(validity, row)) floats[row] = NaN;
+    else if (type === "date") floats[row]! *= MS_PER_DAY;
+  }
+  return floats;
 }
 
 function stringsOf(column: Column): Value[] {

@@ -1,27 +1,30 @@
-import type { Column } from "../column/column.ts";
-import { compressColumn, sliceColumn, takeColumn } from "../column/take.ts";
+import { intersect, listRows } from "../column/bitmap.ts";
+import { type Column, spellingOf, withSpelling } from "../column/column.ts";
+import { nullColumn } from "../column/storage.ts";
+import { compressColumn, countBits, sliceColumn, takeColumn } from "../column/take.ts";
 
-/** Which rows of a column are meant, and in what order. */
+/** Which rows of a column are meant, and in what order. A row that is not `present` is null. */
 export type Selection =
   | { readonly count: number; readonly bitmap: Uint8Array; listed?: Uint32Array }
-  | { readonly count: number; readonly indexes: Uint32Array }
+  | { readonly count: number; readonly indexes: Uint32Array; readonly present?: Uint8Array }
   | { readonly count: number; readonly start: number };
 
-function gather(column: Column, selection: Selection): Column {
-  if ("bitmap" in selection) return compressColumn(column, selection.bitmap, selection.count);
-  if ("indexes" in selection) return takeColumn(column, selection.indexes);
-  return sliceColumn(column, selection.start, selection.start + selection.count);
+export function selectionOf(bitmap: Uint8Array): Selection {
+  return { bitmap, count: countBits(bitmap) };
 }
 
-/** The first `count` rows that are set. */
-function listRows(bitmap: Uint8Array, count: number): Uint32Array {
-  const rows = new Uint32Array(count);
-  for (let byte = 0, found = 0; found < count; byte++) {
-    for (let bits = bitmap[byte]!; bits !== 0 && found < count; bits &= bits - 1) {
-      rows[found++] = byte * 8 + 31 - Math.clz32(bits & -bits);
-    }
+export function gather(column: Column, selection: Selection): Column {
+  if ("bitmap" in selection) return compressColumn(column, selection.bitmap, selection.count);
+  if ("start" in selection) {
+    return sliceColumn(column, selection.start, selection.start + selection.count);
   }
-  return rows;
+  const { count, indexes, present } = selection;
+  if (!present) return takeColumn(column, indexes);
+  if (column.values.length === 0) return nullColumn(column.type, count);
+  const taken = takeColumn({ ...column, spelling: undefined }, indexes);
+  const cells = spellingOf(column);
+  const validity = intersect(taken.validity, present);
+  return withSpelling({ ...taken, validity }, cells && gather(cells, selection));
 }
 
 /** The row numbers of the first `count` selected rows, or of more. */
@@ -41,7 +44,10 @@ function indexesOf(selection: Selection, count: number): Uint32Array {
 function compose(first: Selection, second: Selection): Selection {
   const { count } = second;
   const values = indexesOf(first, "start" in second ? second.start + count : first.count);
-  return { count, indexes: gather({ type: "number", values }, second).values as Uint32Array };
+  const validity = "present" in first ? first.present : undefined;
+  const rows = gather({ type: "number", values, validity }, second);
+  const indexes = rows.values instanceof Uint32Array ? rows.values : new Uint32Array(count);
+  return { count, indexes, present: rows.validity };
 }
 
 /** A column whose rows are gathered when it is first read. It never refers to another one. */

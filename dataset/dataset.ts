@@ -1,9 +1,16 @@
 import type { DataType } from "../column/column.ts";
 import { findField } from "../expr/names.ts";
 import { show } from "../internal/check.ts";
-import { checkCount, checkNames, conditionOf, findFields, formulasOf } from "./_arguments.ts";
+import {
+  checkCount,
+  checkNames,
+  conditionOf,
+  findFields,
+  type Formula,
+  formulasOf,
+} from "./_arguments.ts";
 import { tableFromColumns, tableFromRows } from "./_input.ts";
-import { jsonValuesOf, rowsOf, valuesOf } from "./_output.ts";
+import { floatsOf, jsonValuesOf, rowsOf, valuesOf } from "./_output.ts";
 import { formatTable } from "./_print.ts";
 import { Table } from "./_table.ts";
 import { aggregateTable } from "./operators/_aggregate.ts";
@@ -11,15 +18,25 @@ import { concatTables } from "./operators/_concat.ts";
 import { applyDerive, planDerive } from "./operators/_derive.ts";
 import { describeTable } from "./operators/_describe.ts";
 import { applyFilter, planFilter } from "./operators/_filter.ts";
-import { applySelect, planRename, planSelect, renamingsOf } from "./operators/_select.ts";
-import { sortTable } from "./operators/_sort.ts";
-import { type Scan, wrapPlan } from "./scan.ts";
+import { distinctKeys } from "./operators/_heads.ts";
+import { pivotTable } from "./operators/_pivot.ts";
+import { sampleTable } from "./operators/_sample.ts";
+import { applySelect, planDrop, planRename, planSelect, renamingsOf } from "./operators/_select.ts";
+import { orderingOf, sortTable } from "./operators/_sort.ts";
+import { applyUnpivot, planUnpivot, unpivotCallOf } from "./operators/_unpivot.ts";
+import { joinCallOf } from "./operators/join/_check.ts";
+import { joinTables } from "./operators/join/_table.ts";
+import type { JoinedRow, JoinOptions } from "./join_types.ts";
+import type { PivotOptions, SampleOptions, UnpivotedRow, UnpivotOptions } from "./reshape_types.ts";
+import { Scan, wrapPlan } from "./scan.ts";
 import type {
+  Cell,
   ColumnDescription,
   ColumnName,
   DatasetOptions,
   Derivations,
   DerivedRow,
+  DroppedRow,
   Expression,
   PrintOptions,
   RenamedRow,
@@ -54,6 +71,14 @@ export interface GroupedDataset<Row extends object = UnknownRow, Key extends str
   aggregate<Expressions extends Record<string, Expression<Row>>>(
     expressions: Expressions,
   ): Dataset<DerivedRow<SelectedRow<Row, Key>, Expressions>>;
+  /** As `Dataset.derive`, with aggregates and windows over each group. The rows keep their order. */
+  derive<Expressions extends Derivations<Row, Names>, Names extends PropertyKey = never>(
+    expressions: Expressions & { readonly [Name in Names]: unknown },
+  ): Dataset<DerivedRow<Row, Expressions>>;
+  /** As `Dataset.filter`, with aggregates and windows over each group. The rows keep their order. */
+  filter(condition: Expression<Row>, ...more: Expression<Row>[]): Dataset<Row>;
+  /** The first `count` rows of each group, 5 by default. The rows keep their order. */
+  head(count?: number): Dataset<Row>;
 }
 
 /**
@@ -148,6 +173,17 @@ export class Dataset<out Row extends object = UnknownRow> {
   }
 
   /**
+   * Copies one column out as numbers, for a plotting or maths library.
+   * @param name A column of any type but text.
+   * @returns A new array. Null is NaN, true is 1, a date or timestamp is its milliseconds since
+   * 1970, and a bigint of over 15 digits is rounded.
+   */
+  toFloat64Array<Name extends string>(name: ColumnName<Row, Name>): Float64Array {
+    checkNames("read a column", [name]);
+    return floatsOf(this.#table.read(findField(this.#table.fields, name)), name);
+  }
+
+  /**
    * Copies every row out.
    * @returns A new plain object for each row.
    */
@@ -183,8 +219,7 @@ export class Dataset<out Row extends object = UnknownRow> {
    * @returns A new dataset.
    */
   filter(condition: Expression<Row>, ...more: Expression<Row>[]): Dataset<Row> {
-    const planned = planFilter(this.#table.fields, conditionOf(condition, more));
-    return wrapTable(this.#table.transform(planned, applyFilter));
+    return this.#filter(conditionOf(condition, more), []);
   }
 
   /**
@@ -195,6 +230,31 @@ export class Dataset<out Row extends object = UnknownRow> {
   select<Name extends string>(...names: ColumnName<Row, Name>[]): Dataset<SelectedRow<Row, Name>> {
     checkNames("select", names);
     return wrapTable(this.#table.transform(planSelect(this.#table.fields, names), applySelect));
+  }
+
+  /**
+   * Leaves some columns out, without copying the others.
+   * @param names The columns.
+   * @returns A new dataset.
+   */
+  drop<Name extends string>(...names: ColumnName<Row, Name>[]): Dataset<DroppedRow<Row, Name>> {
+    checkNames("drop", names);
+    return wrapTable(this.#table.transform(planDrop(this.#table.fields, names), applySelect));
+  }
+
+  /**
+   * Copies an array in as a column. A new name comes last; an old one keeps its place.
+   * @param name The column's name.
+   * @param values An array or typed array with one value for each row.
+   * @param options The column's type, if the values do not settle it.
+   * @returns A new dataset.
+   */
+  withColumn<Name extends string, T>(
+    name: Name,
+    values: ArrayLike<T>,
+    options: DatasetOptions = {},
+  ): Dataset<string extends Name ? UnknownRow : DroppedRow<Row, Name> & Record<Name, Cell<T>>> {
+    return wrapTable(this.#table.with(tableFromColumns(new Map([[name, values]]), options)));
   }
 
   /**
@@ -220,16 +280,13 @@ export class Dataset<out Row extends object = UnknownRow> {
   derive<Expressions extends Derivations<Row, Names>, Names extends PropertyKey = never>(
     expressions: Expressions & { readonly [Name in Names]: unknown },
   ): Dataset<DerivedRow<Row, Expressions>> {
-    const planned = planDerive(
-      this.#table.fields,
-      formulasOf("derive", expressions, this.#table.fields),
-    );
-    return wrapTable(this.#table.transform(planned, applyDerive));
+    return this.#derive(expressions, []);
   }
 
   /**
    * Sorts the rows, stably. In either direction NaN comes after the numbers, and null last. Text
-   * goes by code point. Allocates the new order; a column is gathered when it is first read.
+   * goes by code point. The work is done when the rows are first read, so a `head` that follows
+   * sorts only the rows that may come first.
    * @param keys The columns to sort by, the main one first.
    * @returns A new dataset.
    */
@@ -241,7 +298,7 @@ export class Dataset<out Row extends object = UnknownRow> {
    */
   sortBy<Name extends string>(...keys: [...ColumnName<Row, Name>[], SortOptions]): Dataset<Row>;
   sortBy(...keys: unknown[]): Dataset<Row> {
-    return wrapTable(sortTable(this.#table, keys));
+    return wrapTable(sortTable(this.#table, orderingOf(keys)));
   }
 
   /**
@@ -269,6 +326,71 @@ export class Dataset<out Row extends object = UnknownRow> {
   }
 
   /**
+   * Keeps the first row of those that are equal. Null equals null here, and NaN equals NaN.
+   * @param names The columns to compare; all by default. The result has every column either way.
+   * @returns A new dataset.
+   */
+  distinct<Name extends string>(...names: ColumnName<Row, Name>[]): Dataset<Row> {
+    checkNames("find distinct rows", names);
+    return wrapTable(this.#table.heads(distinctKeys(this.#table.fields, names), 1));
+  }
+
+  /**
+   * Picks rows at random, none of them twice, and gives them in random order.
+   * @param count How many rows at most. The length, or more, shuffles the table.
+   * @param options A seed, to pick the same rows again.
+   * @returns A new dataset.
+   */
+  sample(count: number, options: SampleOptions = {}): Dataset<Row> {
+    return wrapTable(sampleTable(this.#table, count, options));
+  }
+
+  /**
+   * Pairs each row with the rows of another dataset that have equal keys. A null key matches
+   * nothing. Rows come in this table's order, and then in the other's.
+   * @param other The right table.
+   * @param options The keys, and which rows to keep.
+   * @returns A new dataset with these columns and then the other's. A key that has the same name on
+   * both sides appears once.
+   */
+  join<
+    Other extends object,
+    const Options extends JoinOptions<keyof Row & string, keyof Other & string>,
+  >(other: Dataset<Other>, options: Options): Dataset<JoinedRow<Row, Other, Options>> {
+    if (other instanceof Dataset) {
+      return wrapTable(joinTables(this.#table, other.#table, joinCallOf(options as JoinOptions)));
+    }
+    const fix = other as unknown instanceof Scan
+      ? "collect it first, or call scan() on this table"
+      : 'give one, as in join(other, { on: "id" })';
+    throw new TypeError(`Cannot join: ${show(other)} is not a Dataset; ${fix}`);
+  }
+
+  /**
+   * Makes a long table wide, with a new column for each value of one column.
+   * @param options Which columns give the rows and the new columns, and what fills the cells.
+   * @returns A new dataset. Rows and columns are in the order that they first appear, and a cell
+   * that has no rows is null.
+   */
+  pivot<Index extends keyof Row & string = never>(
+    options: PivotOptions<Row, Index>,
+  ): Dataset<SelectedRow<Row, Index> & UnknownRow> {
+    return wrapTable(pivotTable(this.#table, options as PivotOptions));
+  }
+
+  /**
+   * Makes a wide table long: each row becomes one row for each column that is not in the index.
+   * @param options The index, and the names of the two new columns.
+   * @returns A new dataset. A null cell gives a row too.
+   */
+  unpivot<const Options extends UnpivotOptions<keyof Row & string>>(
+    options: Options,
+  ): Dataset<UnpivotedRow<Row, Options>> {
+    const planned = planUnpivot(this.#table.fields, unpivotCallOf(options));
+    return wrapTable(this.#table.transform(planned, applyUnpivot));
+  }
+
+  /**
    * Copies these rows, and then those of other datasets, into a new one. Columns are matched by name.
    * @param others Datasets with the same columns and types. A column with no values fits any type,
    * and dates beside timestamps become timestamps.
@@ -283,8 +405,8 @@ export class Dataset<out Row extends object = UnknownRow> {
   }
 
   /**
-   * Summarises all the rows with `count`, `sum`, `mean`, `min`, `max`, `std` and `countDistinct`,
-   * which skip nulls.
+   * Summarises all the rows with aggregates such as `count`, `sum`, `mean` and `median`, which skip
+   * nulls. An expression may name those before it.
    * @param expressions An aggregate expression for each name, such as `"sum(A) / count()"`.
    * @returns A dataset of one row.
    */
@@ -297,14 +419,20 @@ export class Dataset<out Row extends object = UnknownRow> {
   /**
    * Names the columns to group by. Null is one group, as is NaN, and 0 and -0 are the same.
    * @param keys The key columns.
-   * @returns An object whose `aggregate` summarises each group.
+   * @returns An object whose verbs work on each group.
    */
   groupBy<Key extends string>(...keys: ColumnName<Row, Key>[]): GroupedDataset<Row, Key> {
     checkNames("group", keys);
-    findFields(this.#table.fields, keys);
+    const indexes = findFields(this.#table.fields, keys);
     return {
       aggregate: (expressions) =>
         wrapTable(aggregateTable(this.#table, keys, formulasOf("aggregate", expressions))),
+      derive: (expressions) => this.#derive(expressions, indexes),
+      filter: (condition, ...more) => this.#filter(conditionOf(condition, more), indexes),
+      head: (count = 5) => {
+        checkCount("take the head", "count", count);
+        return wrapTable(this.#table.heads(indexes, count));
+      },
     };
   }
 
@@ -344,5 +472,19 @@ export class Dataset<out Row extends object = UnknownRow> {
    */
   pprint(options: PrintOptions = {}): void {
     console.log(this.toString(options));
+  }
+
+  #filter(condition: Formula, keys: readonly number[]): Dataset<Row> {
+    const planned = planFilter(this.#table.fields, condition, keys);
+    return wrapTable(this.#table.transform(planned, applyFilter));
+  }
+
+  #derive<Result extends object>(expressions: unknown, keys: readonly number[]): Dataset<Result> {
+    const planned = planDerive(
+      this.#table.fields,
+      formulasOf("derive", expressions, this.#table.fields),
+      keys,
+    );
+    return wrapTable(this.#table.transform(planned, applyDerive));
   }
 }

@@ -19,6 +19,8 @@ export type { Destination } from "../io/destination.ts";
 export type { Source } from "../io/source.ts";
 export { Dataset, type GroupedDataset } from "./dataset.ts";
 export { type GroupedScan, Scan } from "./scan.ts";
+export type * from "./join_types.ts";
+export type * from "./reshape_types.ts";
 export type * from "./types.ts";
 export * from "./formats/csv/mod.ts";
 export { detectFormat } from "./formats/detect.ts";

@@ -1,14 +1,24 @@
+import { show } from "../internal/check.ts";
 import type { JobOptions } from "../parallel/job.ts";
 import { checkCount, checkNames, conditionOf, formulasOf } from "./_arguments.ts";
 import type { Dataset } from "./dataset.ts";
+import type { JoinedRow, JoinOptions } from "./join_types.ts";
+import { renamingsOf } from "./operators/_select.ts";
+import { orderingOf } from "./operators/_sort.ts";
+import { unpivotCallOf } from "./operators/_unpivot.ts";
+import { joinCallOf } from "./operators/join/_check.ts";
+import type { UnpivotedRow, UnpivotOptions } from "./reshape_types.ts";
 import type { PlanNode, Verb } from "./plan/_tree.ts";
 import type { OpenScan } from "./plan/_run.ts";
 import type {
   ColumnName,
   Derivations,
   DerivedRow,
+  DroppedRow,
   Expression,
+  RenamedRow,
   SelectedRow,
+  SortOptions,
   UnknownRow,
 } from "./types.ts";
 
@@ -32,6 +42,8 @@ export interface GroupedScan<Row extends object = UnknownRow, Key extends string
     expressions: Expressions,
     options?: JobOptions,
   ): Promise<Dataset<DerivedRow<SelectedRow<Row, Key>, Expressions>>>;
+  /** The first `count` rows of each group, 5 by default. Only their keys are held. */
+  head(count?: number): Scan<Row>;
 }
 
 /**
@@ -90,6 +102,29 @@ export class Scan<out Row extends object = UnknownRow> {
   }
 
   /**
+   * Leaves some columns out.
+   * @param names The columns.
+   * @returns A new scan.
+   */
+  drop<Name extends string>(...names: ColumnName<Row, Name>[]): Scan<DroppedRow<Row, Name>> {
+    checkNames("drop", names);
+    return this.#then({ kind: "drop", names });
+  }
+
+  /**
+   * Renames columns, all at once.
+   * @param names The new name for each old one.
+   * @returns A new scan.
+   */
+  rename<const Names extends Readonly<Record<string, string>>>(
+    names:
+      & Names
+      & { readonly [Name in keyof Names]: Name extends ColumnName<Row, Name> ? unknown : never },
+  ): Scan<RenamedRow<Row, Names>> {
+    return this.#then({ kind: "rename", renamings: renamingsOf(names) });
+  }
+
+  /**
    * Adds or replaces columns, as `Dataset.derive` does. One that nothing uses is not computed.
    * @param expressions An expression for each name.
    * @returns A new scan.
@@ -111,6 +146,66 @@ export class Scan<out Row extends object = UnknownRow> {
   }
 
   /**
+   * Sorts the rows, as `Dataset.sortBy` does. It holds all of them in memory, unless a `head`
+   * follows: then it holds about as many as that keeps.
+   * @param keys The columns to sort by, the main one first.
+   * @returns A new scan.
+   */
+  sortBy<Name extends string>(...keys: ColumnName<Row, Name>[]): Scan<Row>;
+  /**
+   * Sorts the rows in the directions given.
+   * @param keys The columns to sort by, the main one first, and then the options.
+   * @returns A new scan.
+   */
+  sortBy<Name extends string>(...keys: [...ColumnName<Row, Name>[], SortOptions]): Scan<Row>;
+  sortBy(...keys: unknown[]): Scan<Row> {
+    return this.#then({ kind: "sort", ordering: orderingOf(keys) });
+  }
+
+  /**
+   * Keeps the first row of those that are equal. It holds the compared values of the rows it keeps.
+   * @param names The columns to compare; all by default.
+   * @returns A new scan.
+   */
+  distinct<Name extends string>(...names: ColumnName<Row, Name>[]): Scan<Row> {
+    checkNames("find distinct rows", names);
+    return this.#then({ kind: "distinct", names });
+  }
+
+  /**
+   * Joins as `Dataset.join` does. These rows stream, and the needed columns of the other table are
+   * held in memory, so make the smaller table the other.
+   * @param other The right table.
+   * @param options The keys, and which rows to keep.
+   * @returns A new scan.
+   */
+  join<
+    Other extends object,
+    const Options extends JoinOptions<keyof Row & string, keyof Other & string>,
+  >(other: Dataset<Other> | Scan<Other>, options: Options): Scan<JoinedRow<Row, Other, Options>> {
+    const scan: unknown = other instanceof Scan ? other : other?.scan?.();
+    if (!(scan instanceof Scan)) {
+      throw new TypeError(`Cannot join: ${show(other)} is not a table; give a Dataset or a Scan`);
+    }
+    return this.#then({
+      kind: "join",
+      other: scan.#plan,
+      call: joinCallOf(options as JoinOptions),
+    });
+  }
+
+  /**
+   * Makes a wide table long, as `Dataset.unpivot` does.
+   * @param options The index, and the names of the two new columns.
+   * @returns A new scan.
+   */
+  unpivot<const Options extends UnpivotOptions<keyof Row & string>>(
+    options: Options,
+  ): Scan<UnpivotedRow<Row, Options>> {
+    return this.#then({ kind: "unpivot", call: unpivotCallOf(options) });
+  }
+
+  /**
    * Names the columns to group by, as `Dataset.groupBy` does.
    * @param keys The key columns.
    * @returns An object whose `aggregate` runs the scan.
@@ -121,6 +216,10 @@ export class Scan<out Row extends object = UnknownRow> {
       aggregate: async (expressions, options = {}) => {
         const formulas = formulasOf("aggregate", expressions);
         return await this.#then<never>({ kind: "aggregate", keys, formulas }).collect(options);
+      },
+      head: (count = 5) => {
+        checkCount("take the head", "count", count);
+        return this.#then({ kind: "heads", keys, count });
       },
     };
   }

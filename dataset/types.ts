@@ -139,6 +139,19 @@ export type SelectedRow<Row, Names extends string> = {
 };
 
 /**
+ * The columns of `Row` other than `Names`.
+ *
+ * @example
+ * ```ts
+ * import type { DroppedRow } from "@withal/kit/dataset";
+ *
+ * const row: DroppedRow<{ A: number; B: string }, "A"> = { B: "kept" };
+ * ```
+ */
+export type DroppedRow<Row, Names extends string> = string extends Names ? UnknownRow
+  : { [Name in keyof Row as Name extends Names ? never : Name]: Row[Name] };
+
+/**
  * `Row` with the columns that `Expressions` computes. Text does not tell its type: it is `Value`.
  *
  * @example
@@ -216,6 +229,12 @@ export type ColumnDescription = {
   min: string | null;
   /** The greatest value, as text. */
   max: string | null;
+  /** The first quartile of numbers, bigints or booleans. */
+  p25?: number | null;
+  /** Their median. */
+  median?: number | null;
+  /** Their third quartile. */
+  p75?: number | null;
 };
 
 /**

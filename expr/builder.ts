@@ -1,7 +1,7 @@
 import type { Value } from "../column/column.ts";
 import { print } from "./_print.ts";
 import { call, isInt64, type Node, quote } from "./_tree.ts";
-import type { AggregateName } from "./functions/_aggregates.ts";
+import type { AggregateName, WindowName } from "./functions/_aggregates.ts";
 import type { FunctionName } from "./functions/_table.ts";
 
 /**
@@ -594,6 +594,86 @@ export class Expr<T = unknown> {
     return callFunction("max", [this]);
   }
 
+  /** Aggregate: the sample variance. */
+  var(): Expr<number> {
+    return callFunction("var", [this]);
+  }
+
+  /** Aggregate: the middle value, or the mean of the two in the middle. */
+  median(): Expr<number> {
+    return callFunction("median", [this]);
+  }
+
+  /** Aggregate: the value below which this share of the values lies, from 0 to 1, interpolated. */
+  quantile(probability: number): Expr<number> {
+    return callFunction("quantile", [this, probability]);
+  }
+
+  /** Aggregate: Pearson's correlation, over the rows where both have a value. */
+  corr(other: Operand): Expr<number> {
+    return callFunction("corr", [this, other]);
+  }
+
+  /** Aggregate: the first value that is not null. */
+  first(): Expr<T> {
+    return callFunction("first", [this]);
+  }
+
+  /** Aggregate: the last value that is not null. */
+  last(): Expr<T> {
+    return callFunction("last", [this]);
+  }
+
+  /** Aggregate: whether any value is true. */
+  any(): Expr<boolean> {
+    return callFunction("any", [this]);
+  }
+
+  /** Aggregate: whether every value that is not null is true. */
+  all(): Expr<boolean> {
+    return callFunction("all", [this]);
+  }
+
+  /** Window: the place of the value in ascending order, from 1. Ties share the lowest. */
+  rank(): Expr<number> {
+    return callFunction("rank", [this]);
+  }
+
+  /** Window: the value so many rows earlier, or null. */
+  lag(rows: number = 1): Expr<T> {
+    return callFunction("lag", [this, rows]);
+  }
+
+  /** Window: the value so many rows later, or null. */
+  lead(rows: number = 1): Expr<T> {
+    return callFunction("lead", [this, rows]);
+  }
+
+  /** Window: the sum of the values up to this row. */
+  cumsum<Self>(this: Expr<Self>): Expr<Self extends boolean ? number : Self> {
+    return callFunction("cumsum", [this]);
+  }
+
+  /** Window: the least value up to this row. */
+  cummin(): Expr<T> {
+    return callFunction("cummin", [this]);
+  }
+
+  /** Window: the greatest value up to this row. */
+  cummax(): Expr<T> {
+    return callFunction("cummax", [this]);
+  }
+
+  /** Window: the sum over so many rows, ending with this one. Null until there are so many. */
+  rollingSum<Self>(this: Expr<Self>, rows: number): Expr<Self extends boolean ? number : Self> {
+    return callFunction("rollingSum", [this, rows]);
+  }
+
+  /** Window: the mean over so many rows, ending with this one. Null until there are so many. */
+  rollingMean(rows: number): Expr<number> {
+    return callFunction("rollingMean", [this, rows]);
+  }
+
   /** The expression as text of the language. */
   toString(): string {
     usage?.printed.push(this);
@@ -613,7 +693,7 @@ export class Expr<T = unknown> {
 }
 
 export function callFunction<T>(
-  name: FunctionName | AggregateName | Lowercase<AggregateName>,
+  name: FunctionName | AggregateName | WindowName | Lowercase<AggregateName>,
   operands: readonly Operand[],
 ): Expr<T> {
   return wrapNode(call(name, operands.map(toNode)));

@@ -69,6 +69,25 @@ export function count(): NonNullExpr<number> {
 }
 
 /**
+ * Window: the number of each row in its group, from 1.
+ *
+ * @example
+ * ```ts
+ * import { Dataset } from "@withal/kit/dataset";
+ * import { rowNumber } from "@withal/kit/expr";
+ * import assert from "node:assert/strict";
+ *
+ * const numbered = new Dataset({ A: ["x", "y", "x"] }).groupBy("A").derive({ n: rowNumber() });
+ * assert.deepEqual(numbered.column("n"), [1, 1, 2]);
+ * ```
+ *
+ * @returns The expression.
+ */
+export function rowNumber(): Expr<number> {
+  return callFunction("rowNumber", []);
+}
+
+/**
  * Parses a template. Its values are bound, never spliced into the text, so they need no escaping.
  *
  * @example

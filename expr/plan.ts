@@ -16,7 +16,7 @@ import {
 } from "./_terms.ts";
 import { argsOf, type CallNode, foldTree, type Node, quote, typeError } from "./_tree.ts";
 import { Expr, nodeOf } from "./builder.ts";
-import { aggregateNamed, AGGREGATES } from "./functions/_aggregates.ts";
+import { aggregateNamed, AGGREGATES, WINDOWS } from "./functions/_aggregates.ts";
 import { convert } from "./functions/_entry.ts";
 import { functionNamed, unknownFunction } from "./functions/_table.ts";
 import { findField, matchFields } from "./names.ts";
@@ -60,14 +60,22 @@ export interface Scope {
 const NAMED_NUMBERS = new Map([["nan", NaN], ["inf", Infinity], ["infinity", Infinity]]);
 
 /** Plans an expression that gives a value for each row. */
-export function planExpression(formula: string | Expr, fields: readonly Field[]): Plan {
-  return flatten(checkRows(treeOf(formula), fields));
+export function planExpression(
+  formula: string | Expr,
+  fields: readonly Field[],
+  aggregate?: Scope["aggregate"],
+): Plan {
+  return flatten(checkRows(treeOf(formula), fields, "column", aggregate));
 }
 
 /** Plans a condition. */
-export function planPredicate(formula: string | Expr, fields: readonly Field[]): Plan {
+export function planPredicate(
+  formula: string | Expr,
+  fields: readonly Field[],
+  aggregate?: Scope["aggregate"],
+): Plan {
   const tree = treeOf(formula);
-  const root = checkRows(tree, fields);
+  const root = checkRows(tree, fields, "column", aggregate);
   if (root.type === "boolean" || root.type === "null") return flatten(convert(root, "boolean"));
   const problem = `${describe(root, "column")} is not true or false`;
   throw typeError("filter", `${problem}; compare it with something, as in A > 0`, tree.place);
@@ -161,7 +169,7 @@ export function checkRows(
 function refuseAggregate(node: CallNode, noun: Site["noun"]): never {
   const { name, hint = "" } = aggregateNamed(node.name)!;
   const problem = noun === "column"
-    ? "it sums up many rows, so it belongs in aggregate, and not inside another of its kind"
+    ? "it works on many rows, and only one row is at hand here"
     : "a formula works voxel by voxel; use stats or reduceTime";
   throw typeError(`call ${name}`, problem + hint, node.place);
 }
@@ -176,7 +184,7 @@ export function checkTree(tree: Node, scope: Scope): Term {
     if (!entry) {
       throw unknownFunction(
         node,
-        noun === "column" ? AGGREGATES.map((each) => each.name) : [],
+        noun === "column" ? [...AGGREGATES, ...WINDOWS].map((each) => each.name) : [],
       );
     }
     refuseQuotedNames(node, scope.fields ?? []);

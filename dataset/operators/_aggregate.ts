@@ -1,6 +1,6 @@
 import type { Field } from "../../column/column.ts";
 import { evaluate } from "../../expr/evaluate.ts";
-import { planAggregate } from "../../expr/aggregates.ts";
+import { type AggregateName, type GroupCall, planSummary } from "../../expr/aggregates.ts";
 import { checkUnique, findFields, type Formula } from "../_arguments.ts";
 import { type Batch, Table } from "../_table.ts";
 import {
@@ -11,7 +11,8 @@ import {
   summarizePart,
   SummaryMerger,
 } from "../summary/_summarize.ts";
-import { applyDerive, type Derivation, plannedDerivations, type PlannedDerive } from "./_derive.ts";
+import { Partition } from "../summary/_calls.ts";
+import { type Derivation, plannedDerivations, type PlannedDerive } from "./_derive.ts";
 import type { Operator, PlannedOperator } from "./_operator.ts";
 
 export interface AggregateSpec {
@@ -29,7 +30,9 @@ export const aggregate: Operator<AggregateSpec, PartialSummary> = {
 export interface PlannedAggregate extends PlannedOperator<AggregateSpec, PartialSummary> {
   /** Computes what the measures are taken of, as further columns. It comes first. */
   readonly operands: PlannedDerive;
-  /** The result, when these are all the rows and hold the operands. */
+  /** The aggregates and windows inside the operands. Only a whole table can compute them. */
+  readonly calls: readonly GroupCall[];
+  /** The result, when these are all the rows. */
   whole(table: Table): Batch;
 }
 
@@ -39,43 +42,49 @@ export function planAggregation(
   formulas: readonly [string, Formula][],
 ): PlannedAggregate {
   const keys = findFields(source, keyNames);
+  const { calls, measures, results } = planSummary(formulas, source, keys);
   const fields = keys.map((index) => source[index]!);
-  const types = fields.map((field) => field.type);
-  const operands: Derivation[] = [];
-  const measures: Grouping["measures"][number][] = [];
-  const results = formulas.map(([name, formula]) => {
-    const { measures: own, result } = planAggregate(formula, source);
-    const firstColumn = keys.length + measures.length;
-    for (const { name, argument } of own) {
-      measures.push({ name, input: argument && types.push(argument.type) - 1 });
-      if (argument) operands.push({ plan: argument, index: source.length + operands.length });
-    }
-    fields.push({ name, type: result.type });
-    return { plan: result, firstColumn };
-  });
+  const args = measures.flatMap((measure) => measure.args);
+  const types = [...fields, ...args].map(({ type }) => type);
+  results.forEach(({ type, traits }, i) => fields.push({ name: formulas[i]![0], type, ...traits }));
   checkUnique("aggregate", fields);
-  const grouping = { types, keyCount: keys.length, measures };
-  const inputs = [...keys, ...operands.map(({ index }) => index)];
+  let input = keys.length;
+  const grouping: Grouping = {
+    types,
+    keyCount: keys.length,
+    measures: measures.map(({ name, args, parameter }) => (
+      { name: name as AggregateName, inputs: args.map(() => input++), parameter }
+    )),
+  };
   const finish = ({ columns, rows }: Batch, wanted: Iterable<number>): Batch => ({
     rows,
     columns: Array.from(wanted, (index) => {
       const result = results[index - keys.length];
-      return result
-        ? evaluate(result.plan, columns.slice(result.firstColumn), rows)
-        : columns[index]!;
+      return result ? evaluate(result, columns, rows) : columns[index]!;
     }),
   });
-  const operandFields = operands.map(({ plan }) => ({ name: "", type: plan.type }));
+  const operands = args.map((plan, i): Derivation => ({ plan, calls, index: source.length + i }));
+  const operandFields = args.map(({ type }) => ({ name: "", type }));
   return {
     fields,
-    operands: plannedDerivations([...source, ...operandFields], operands),
-    whole: (table) => finish(summarize(grouping, table.batch(inputs)), fields.keys()),
+    calls,
+    operands: plannedDerivations([...source, ...operandFields], operands, keys),
+    whole(table) {
+      const { rows } = table;
+      const read = new Partition({ rows, columns: [...table.columns] }, keys).operands(calls);
+      const columns = [
+        ...table.batch(keys).columns,
+        ...args.map((arg) => evaluate(arg, read(arg), rows)),
+      ];
+      return finish(summarize(grouping, { rows, columns }), fields.keys());
+    },
     prune(wanted) {
       const groups = new SummaryMerger(grouping);
       const merger = {
         merge: (partial: PartialSummary) => groups.add(partial),
         finish: () => finish(groups.finish(), wanted),
       };
+      const inputs = [...keys, ...operands.map(({ index }) => index)];
       return { inputs, spec: { kind: "aggregate", grouping }, merger };
     },
   };
@@ -87,6 +96,6 @@ export function aggregateTable(
   formulas: readonly [string, Formula][],
 ): Table {
   const planned = planAggregation(table.fields, keyNames, formulas);
-  const { columns, rows } = planned.whole(table.transform(planned.operands, applyDerive));
+  const { columns, rows } = planned.whole(table);
   return Table.of(planned.fields, columns, rows);
 }

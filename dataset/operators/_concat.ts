@@ -1,10 +1,10 @@
-import type { Column, DataType, Field } from "../../column/column.ts";
+import { getBit } from "../../column/bitmap.ts";
+import type { Column, Field } from "../../column/column.ts";
 import { concatColumns } from "../../column/concat.ts";
-import { nullColumn } from "../../column/storage.ts";
 import { countBits } from "../../column/take.ts";
-import { daysToMicros } from "../../column/time.ts";
 import { show } from "../../internal/check.ts";
 import { Table } from "../_table.ts";
+import { commonField, convertColumn } from "./_widen.ts";
 
 export function concatTables(tables: readonly Table[]): Table {
   const { fields: wanted } = tables[0]!;
@@ -12,11 +12,10 @@ export function concatTables(tables: readonly Table[]): Table {
   const fields: Field[] = [];
   const columns = wanted.map(({ name }, index) => {
     const parts = tables.map((table, i) => table.read(positions[i]![index]!));
-    const type = commonType(name, parts);
-    const noted = tables.map((table, i) => table.fields[positions[i]![index]!]!)
-      .find((field) => type === "string" && field.note && !field.isEmpty);
-    fields.push({ ...noted, name, type });
-    return concatColumns(type, parts.map((part) => convert(part, type)));
+    const own = tables.map((table, i) => table.fields[positions[i]![index]!]!);
+    const field = fieldOf(name, own, parts);
+    fields.push(field);
+    return concatColumns(field.type, parts.map((part) => convertColumn("concat", part, field)));
   });
   return Table.of(fields, columns, tables.reduce((sum, table) => sum + table.rows, 0));
 }
@@ -42,23 +41,22 @@ function matchColumns(
   return positions;
 }
 
-function commonType(name: string, parts: readonly Column[]): DataType {
-  const filled = parts.filter(({ values, validity }) =>
-    validity ? countBits(validity) > 0 : values.length > 0
-  );
-  const types = new Set(filled.map((part) => part.type));
-  if (types.has("timestamp")) types.delete("date");
-  const [type = parts[0]!.type, other] = types;
-  if (other === undefined) return type;
-  throw new TypeError(
-    `Cannot concat: column ${show(name)} is ${type} in one dataset and ${other} in another; ` +
-      "give it one type in all of them",
-  );
-}
-
-/** A column of another type is of dates that become timestamps, or has no values. */
-function convert(column: Column, type: DataType): Column {
-  if (column.type === type) return column;
-  if (column.type !== "date" || type !== "timestamp") return nullColumn(type, column.values.length);
-  return { type, values: daysToMicros(column.values as Int32Array), validity: column.validity };
+/** The values are at hand, so they say which parts are empty and which numbers whole. */
+function fieldOf(name: string, fields: readonly Field[], parts: readonly Column[]): Field {
+  const hasBigints = fields.some(({ type }) => type === "bigint");
+  const seen = fields.map((field, i) => {
+    const { type, values, validity } = parts[i]!;
+    const isEmpty = validity ? countBits(validity) === 0 : values.length === 0;
+    const isWhole = field.isWhole || hasBigints && type === "number" &&
+        (values as Float64Array).every((value, row) =>
+          Number.isInteger(value) || validity && !getBit(validity, row)
+        );
+    return { ...field, isEmpty, isWhole };
+  });
+  const field = commonField(name, seen, (first, second) =>
+    new TypeError(
+      `Cannot concat: column ${show(name)} is ${first.type} in one dataset and ${second.type} in ` +
+        "another; give it one type in all of them",
+    ));
+  return { ...field, isEmpty: fields.every(({ isEmpty }) => isEmpty) };
 }

@@ -3,16 +3,21 @@ import type { AggregateName } from "../../expr/aggregates.ts";
 import { tableFromRows } from "../_input.ts";
 import { textsOf, valuesOf } from "../_output.ts";
 import type { Table } from "../_table.ts";
-import { aggregatorOf } from "../summary/_aggregators.ts";
+import { AGGREGATORS } from "../summary/_aggregators.ts";
+import { findQuantiles } from "../summary/_quantiles.ts";
 
 export function describeTable(table: Table): Table {
   const { rows } = table;
-  const described = table.fields.map(({ name, type, hasDates }, index) => {
+  const described = table.fields.map(({ name, type, hasDates, hasNumbers }, index) => {
+    const [column, groups] = [table.read(index), { rows, count: 1 }];
     const measure = (aggregate: AggregateName): Column =>
-      aggregatorOf(aggregate, type).whole(table.read(index), { rows, count: 1 });
+      AGGREGATORS[aggregate](type, undefined).whole([column], groups);
     const value = (aggregate: AggregateName): Value => valuesOf(measure(aggregate))[0]!;
     const isNumeric = type === "number" || type === "bigint" || type === "boolean";
     const count = value("count") as number;
+    const isOrdered = !hasDates && !hasNumbers;
+    const quartiles = isNumeric ? findQuantiles(column, groups, [0.25, 0.5, 0.75]) : [];
+    const [p25, median, p75] = quartiles.map((quartile) => valuesOf(quartile)[0]);
     return {
       column: name,
       type,
@@ -21,8 +26,11 @@ export function describeTable(table: Table): Table {
       distinct: value("countDistinct"),
       mean: isNumeric ? value("mean") : null,
       std: isNumeric ? value("std") : null,
-      min: hasDates ? null : textsOf(measure("min"))[0],
-      max: hasDates ? null : textsOf(measure("max"))[0],
+      min: isOrdered ? textsOf(measure("min"))[0] : null,
+      max: isOrdered ? textsOf(measure("max"))[0] : null,
+      p25,
+      median,
+      p75,
     };
   });
   return tableFromRows(described, {
@@ -36,6 +44,9 @@ export function describeTable(table: Table): Table {
       std: "number",
       min: "string",
       max: "string",
+      p25: "number",
+      median: "number",
+      p75: "number",
     },
   });
 }

@@ -1,13 +1,15 @@
 import type { Field } from "../../column/column.ts";
 import { countRows, selectRows } from "../../expr/evaluate.ts";
-import { type Plan, planPredicate } from "../../expr/plan.ts";
+import { planCondition, type RowPlan } from "../../expr/aggregates.ts";
 import type { Formula } from "../_arguments.ts";
-import { operandsOf, selectAll } from "../_selection.ts";
+import { selectAll } from "../_selection.ts";
+import { Partition } from "../summary/_calls.ts";
 import type { Frame, PlannedTransform } from "./_operator.ts";
 
-export interface FilterSpec {
+export interface FilterSpec extends RowPlan {
   readonly kind: "filter";
-  readonly plan: Plan;
+  /** The columns whose groups the aggregates and windows are computed over. */
+  readonly keys: readonly number[];
   /** No column is read afterwards. */
   readonly countsOnly?: boolean;
 }
@@ -15,8 +17,9 @@ export interface FilterSpec {
 export function planFilter(
   fields: readonly Field[],
   formula: Formula,
+  keys: readonly number[] = [],
 ): PlannedTransform<FilterSpec> & { readonly spec: FilterSpec } {
-  const spec = { kind: "filter", plan: planPredicate(formula, fields) } as const;
+  const spec = { kind: "filter", ...planCondition(formula, fields), keys } as const;
   return {
     fields,
     spec,
@@ -29,8 +32,8 @@ export function planFilter(
   };
 }
 
-export function applyFilter({ plan, countsOnly }: FilterSpec, frame: Frame): void {
-  const operands = operandsOf(frame.columns, plan.inputs);
+export function applyFilter({ plan, calls, keys, countsOnly }: FilterSpec, frame: Frame): void {
+  const operands = new Partition(frame, keys).operands(calls)(plan);
   if (countsOnly) {
     frame.rows = countRows(plan, operands, frame.rows);
     frame.columns = [];

@@ -47,8 +47,8 @@ export interface PlannedOperator<Spec, Partial> {
   readonly fields: readonly Field[];
   /** The most rows of its input that it needs. */
   readonly limit?: number;
-  /** How to get batches of the `wanted` fields from batches of the fields at `inputs`. */
-  prune(wanted: readonly number[]): {
+  /** How to get the first `limit` rows of the `wanted` fields from batches of those at `inputs`. */
+  prune(wanted: readonly number[], limit: number): {
     readonly inputs: readonly number[];
     readonly spec: Spec;
     readonly merger: Merger<Partial>;

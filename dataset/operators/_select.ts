@@ -15,6 +15,12 @@ export function planSelect(source: readonly Field[], names: readonly string[]): 
   return plannedSelection("select", indexes.map((index) => source[index]!), indexes);
 }
 
+export function planDrop(source: readonly Field[], names: readonly string[]): PlannedSelect {
+  const dropped = new Set(findFields(source, names));
+  const indexes = [...source.keys()].filter((index) => !dropped.has(index));
+  return plannedSelection("drop", indexes.map((index) => source[index]!), indexes);
+}
+
 /** The old and new names that `rename` was given. */
 export function renamingsOf(names: unknown): [string, string][] {
   const entries = entriesOf("rename", names, '{ old: "new" }') as [string, string][];

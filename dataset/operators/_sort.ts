@@ -1,35 +1,39 @@
-import { HISTOGRAM_BYTES } from "../../asm/table_codes.ts";
-import { getBit } from "../../column/bitmap.ts";
-import type { CodeArray, Column, Dictionary } from "../../column/column.ts";
-import { entryCount, trimDictionary } from "../../column/dictionary.ts";
-import { takeColumn } from "../../column/take.ts";
+import type { Field } from "../../column/column.ts";
+import { type SortKey, sortRows } from "../../column/sort.ts";
+import { topRows, topRowsOfGroups } from "../../column/top.ts";
 import { checkOptions, show } from "../../internal/check.ts";
 import { checkNames, findFields, isRecord } from "../_arguments.ts";
-import { forEachBlock, Scratch } from "../../column/scratch.ts";
-import type { Table } from "../_table.ts";
+import { type LazyColumn, selectAll } from "../_selection.ts";
+import { type Batch, concatBatches, gatherBatch, Table, type Transform } from "../_table.ts";
 import type { SortOptions } from "../types.ts";
+import type { Frame, Operator, PlannedOperator } from "./_operator.ts";
 
-/** How many values 16 bits can have. */
-const NARROW_VALUES = 2 ** 16;
+/** The arguments of `sortBy`. */
+export interface Ordering {
+  readonly names: readonly string[];
+  readonly descending: readonly boolean[];
+}
 
-/** `args` are those of `sortBy`. */
-export function sortTable(table: Table, args: readonly unknown[]): Table {
+/** Keeps the first `count` rows of an order. `keys` index the batch's columns. */
+export interface TopSpec {
+  readonly kind: "top";
+  readonly keys: readonly number[];
+  readonly descending: readonly boolean[];
+  readonly count: number;
+}
+
+export const top: Operator<TopSpec, Batch> = {
+  partial: (spec, batch) => batch.rows > spec.count ? sortBatch(spec, batch) : batch,
+  batchRows: ({ count }) => count < 2 ** 14 ? 2 ** 20 : Infinity,
+};
+
+export function orderingOf(args: readonly unknown[]): Ordering {
   const options = args.at(-1);
   const hasOptions = isRecord(options) || options === undefined;
   const names = (hasOptions ? args.slice(0, -1) : args) as string[];
   checkNames("sort", names);
   if (names.length === 0) throw new TypeError('Cannot sort: no key; name one, as in sortBy("A")');
-  const descending = directionsOf(isRecord(options) ? options : {}, names.length);
-  const keys = findFields(table.fields, names).map((index) => {
-    const { hasDates, note } = table.fields[index]!;
-    if (hasDates) throw new TypeError(`Cannot sort: dates would be ordered as text; ${note}`);
-    return comparable(table.read(index));
-  });
-  const isNarrow = keys.length === 1 && keys[0]!.values.BYTES_PER_ELEMENT <= 2;
-  const indexes = isNarrow && table.rows >= NARROW_VALUES
-    ? countedRows(keys[0]!, descending[0]!)
-    : sortedRows(keys, descending, table.rows);
-  return table.take({ count: table.rows, indexes });
+  return { names, descending: directionsOf(isRecord(options) ? options : {}, names.length) };
 }
 
 function directionsOf(options: SortOptions, keys: number): readonly boolean[] {
@@ -43,77 +47,99 @@ function directionsOf(options: SortOptions, keys: number): readonly boolean[] {
   );
 }
 
-/** The column, or for text the rank of each row's text. */
-function comparable(column: Column): Column {
-  if (!column.dictionary) return column;
-  const { values, dictionary, validity } = trimDictionary(column);
-  const ranks: Column = { type: "number", values: rankEntries(dictionary!) };
-  const codes = values instanceof Uint32Array ? values : new Uint32Array(values as CodeArray);
-  return { ...takeColumn(ranks, codes), validity };
+function findKeys(fields: readonly Field[], names: readonly string[]): number[] {
+  return findFields(fields, names).map((index) => {
+    const { hasDates, hasNumbers, note } = fields[index]!;
+    if (!hasDates && !hasNumbers) return index;
+    const values = hasDates ? "dates" : "numbers";
+    throw new TypeError(`Cannot sort: ${values} would be ordered as text; ${note}`);
+  });
 }
 
-function rankEntries(dictionary: Dictionary): Uint32Array {
-  const scratch = new Scratch();
-  const count = entryCount(dictionary);
-  const { bytes, offsets } = scratch.writeDictionary(dictionary);
-  const ranks = scratch.allocate(count * 4);
-  const order = scratch.allocate(count * 4);
-  const work = scratch.allocate(count * 26 + 16);
-  const histogram = scratch.allocate(HISTOGRAM_BYTES);
-  scratch.kernels.rankTexts(bytes, offsets, count, ranks, order, work, histogram);
-  return scratch.uint32s(ranks, count).slice();
+function sortBatch({ keys, descending, count }: TopSpec, batch: Batch): Batch {
+  const sortKeys = keys.map((key, i) => ({
+    column: batch.columns[key]!,
+    descending: descending[i]!,
+  }));
+  const indexes = topRows(sortKeys, batch.rows, Math.min(count, batch.rows));
+  return gatherBatch(batch, { count: indexes.length, indexes });
 }
 
-/**
- * A counting sort by one key of at most 16 bits. It touches no memory but the result, where the
- * kernel would touch five times as much, and first touches are most of a sort's time.
- */
-function countedRows({ values, validity }: Column, descending: boolean): Uint32Array {
-  const key = values as Int8Array | Uint8Array | Int16Array | Uint16Array;
-  // Flipping the sign bit orders signed values as unsigned ones, and flipping all reverses them.
-  const isSigned = key instanceof Int8Array || key instanceof Int16Array;
-  const flip = (isSigned ? 0x8000 : 0) ^ (descending ? 0xffff : 0);
-  const starts = new Uint32Array(NARROW_VALUES + 2);
-  for (let row = 0; row < key.length; row++) starts[runOf(key[row]!, flip, validity, row) + 1]!++;
-  for (let run = 1; run < starts.length; run++) starts[run]! += starts[run - 1]!;
-  const rows = new Uint32Array(key.length);
-  for (let row = 0; row < key.length; row++) {
-    rows[starts[runOf(key[row]!, flip, validity, row)]!++] = row;
+/** Holds every row, unless only the first few are wanted. */
+export function planSort(
+  fields: readonly Field[],
+  { names, descending }: Ordering,
+): PlannedOperator<TopSpec, Batch> {
+  const keys = findKeys(fields, names);
+  return {
+    fields,
+    prune(wanted, count) {
+      const inputs = [...wanted, ...keys.filter((key) => !wanted.includes(key))];
+      const positions = keys.map((key) => inputs.indexOf(key));
+      const spec = { kind: "top", keys: positions, descending, count } as const;
+      let held: Batch[] = [];
+      let rows = 0;
+      const sort = () => sortBatch(spec, concatBatches(inputs.map((i) => fields[i]!), held));
+      const merger = {
+        merge(batch: Batch) {
+          held.push(batch);
+          if ((rows += batch.rows) > count * 2) [held, rows] = [[sort()], count];
+        },
+        finish() {
+          const { rows, columns } = sort();
+          held = [];
+          return { rows, columns: columns.slice(0, wanted.length) };
+        },
+      };
+      return { inputs, spec, merger };
+    },
+  };
+}
+
+export function sortTable(table: Table, { names, descending }: Ordering): Table {
+  const keys = findKeys(table.fields, names)
+    .map((index, key) => ({ column: table.read(index), descending: descending[key]! }));
+  return new SortedTable(table, keys);
+}
+
+/** A table that is sorted when it is first read, so that its first rows can be had for less. */
+class SortedTable extends Table {
+  #pending: { readonly source: Table; readonly keys: readonly SortKey[] } | undefined;
+  #columns: readonly LazyColumn[] = [];
+
+  constructor(source: Table, keys: readonly SortKey[]) {
+    super(source.fields, [], source.rows);
+    this.#pending = { source, keys };
   }
-  return rows;
-}
 
-function runOf(value: number, flip: number, validity: Uint8Array | undefined, row: number): number {
-  return validity && !getBit(validity, row) ? NARROW_VALUES : (value ^ flip) & 0xffff;
-}
-
-/** Sorts by each key in turn, the main one last: each sort is stable, so the others break its ties. */
-function sortedRows(
-  keys: readonly Column[],
-  descending: readonly boolean[],
-  count: number,
-): Uint32Array {
-  const scratch = new Scratch();
-  const { kernels } = scratch;
-  const rows = scratch.allocate(count * 4);
-  const words = scratch.allocate(count * 8);
-  const spare = scratch.allocate(count * 12);
-  const bits = scratch.allocate(count / 8);
-  const histogram = scratch.allocate(HISTOGRAM_BYTES);
-  kernels.listRows(rows, count);
-  for (let key = keys.length - 1; key >= 0; key--) {
-    const { values, validity } = keys[key]!;
-    const present = validity
-      ? kernels.moveNullsLast(rows, count, scratch.write(validity, bits), spare)
-      : count;
-    const isInRowOrder = key === keys.length - 1 && !validity;
-    const order = { descending: descending[key]!, nanLast: true };
-    forEachBlock(count, (start, end) => {
-      const at = (isInRowOrder ? words : spare) + start * 8;
-      scratch.loadWords(values.subarray(start, end), order, at);
-    });
-    if (!isInRowOrder) kernels.gatherStates(rows, present, spare, 8, words);
-    kernels.sortWords(words, rows, present, spare, histogram);
+  override get columns(): readonly LazyColumn[] {
+    if (this.#pending) {
+      const indexes = sortRows(this.#pending.keys, this.rows);
+      this.#columns = selectAll(this.#pending.source.columns, { count: this.rows, indexes });
+      this.#pending = undefined;
+    }
+    return this.#columns;
   }
-  return scratch.uint32s(rows, count).slice();
+
+  override transform<Spec extends { kind: string }>(
+    planned: Transform<Spec>,
+    apply: (spec: Spec, frame: Frame) => void,
+  ): Table {
+    if (!this.#pending || planned.spec.kind !== "select") return super.transform(planned, apply);
+    return new SortedTable(this.#pending.source.transform(planned, apply), this.#pending.keys);
+  }
+
+  /** Only a first slice is cut short: a walk through all the slices should sort once. */
+  override slice(start: number, end: number): Table {
+    if (!this.#pending || start > 0 || end === this.rows) return super.slice(start, end);
+    const { source, keys } = this.#pending;
+    return source.take({ count: end, indexes: topRows(keys, this.rows, end) });
+  }
+
+  override heads(groupKeys: readonly number[], count: number): Table {
+    if (!this.#pending) return super.heads(groupKeys, count);
+    const { source, keys } = this.#pending;
+    const indexes = topRowsOfGroups(keys, source.batch(groupKeys).columns, this.rows, count);
+    return source.take({ count: indexes.length, indexes });
+  }
 }

@@ -8,18 +8,25 @@ import { aggregate } from "../operators/_aggregate.ts";
 import { applyDerive } from "../operators/_derive.ts";
 import { applyFilter } from "../operators/_filter.ts";
 import { head } from "../operators/_head.ts";
+import { heads } from "../operators/_heads.ts";
 import type { Frame, Operator } from "../operators/_operator.ts";
 import { count, encode, rows } from "../operators/_rows.ts";
 import { applySelect } from "../operators/_select.ts";
+import { top } from "../operators/_sort.ts";
+import { applyUnpivot } from "../operators/_unpivot.ts";
+import { applyJoin } from "../operators/join/_probe.ts";
 
-// A spec's `kind` is its key here, which is how a worker finds the code for it.
+// A spec's `kind` is its key here, which is how a worker finds the code for it. A transform
+// changes its frame, or gives other frames in its place.
 const TRANSFORMS = {
   filter: applyFilter,
   derive: applyDerive,
   select: applySelect,
   align: applyAlign,
+  unpivot: applyUnpivot,
+  join: applyJoin,
 };
-const OPERATORS = { rows, count, encode, head, aggregate };
+const OPERATORS = { rows, count, encode, head, heads, top, aggregate };
 
 type Operators = typeof OPERATORS;
 
@@ -53,23 +60,36 @@ export function passThrough(width: number): Pipeline<{ kind: "rows" }> {
   return { inputs: all, transforms: [], outputs: all, sink: { kind: "rows" } };
 }
 
-/** The result may share the batch's arrays, so do not reuse those. */
+/** The results may share the batch's arrays, so do not reuse those. */
 export function runPipeline<Sink extends OperatorSpec>(
-  { inputs, transforms, outputs, sink }: Pipeline<Sink>,
+  pipeline: Pipeline<Sink>,
   batch: Batch,
-): PartialOf<Sink> {
+): Iterable<PartialOf<Sink>> {
   const frame: Frame = { rows: batch.rows, columns: [] };
-  inputs.forEach((index, i) => frame.columns[index] = new LazyColumn(batch.columns[i]!));
-  for (const spec of transforms) TRANSFORMS[spec.kind](spec as never, frame);
+  pipeline.inputs.forEach((index, i) => frame.columns[index] = new LazyColumn(batch.columns[i]!));
+  return runFrom(0, pipeline, frame) as Iterable<PartialOf<Sink>>;
+}
+
+function* runFrom(first: number, pipeline: Pipeline, frame: Frame): Generator<unknown, void> {
+  const { transforms, outputs, sink } = pipeline;
+  for (let index = first; index < transforms.length; index++) {
+    const spec = transforms[index]!;
+    const pieces: Iterable<Frame> | void = TRANSFORMS[spec.kind](spec as never, frame);
+    if (!pieces) continue;
+    for (const piece of pieces) yield* runFrom(index + 1, pipeline, piece);
+    return;
+  }
   const columns = outputs.map((index) => frame.columns[index]!.read());
-  return operatorOf(sink).partial(sink, { rows: frame.rows, columns }) as PartialOf<Sink>;
+  yield operatorOf(sink).partial(sink, { rows: frame.rows, columns });
 }
 
 export function runDecoded<Note, Sink extends OperatorSpec>(
   { batches, note }: Decoded<Note>,
   pipeline: Pipeline<Sink>,
 ): Outcome<Note, PartialOf<Sink>> {
-  return { note, partials: Array.from(batches, (batch) => runPipeline(pipeline, batch)) };
+  const partials: PartialOf<Sink>[] = [];
+  for (const batch of batches) partials.push(...runPipeline(pipeline, batch));
+  return { note, partials };
 }
 
 /** What a format's worker exports: its `decode` and the pipeline, as a task for a pool. */

@@ -1,6 +1,10 @@
 import type { Field } from "../../column/column.ts";
+import { findGroupCall } from "../../expr/aggregates.ts";
+import { ExprTypeError } from "../../expr/errors.ts";
+import { errorWithFixes } from "../../internal/fix.ts";
 import { checkJobOptions } from "../../parallel/driver.ts";
 import type { JobOptions } from "../../parallel/job.ts";
+import { findFields } from "../_arguments.ts";
 import { type Batch, concatBatches, Table } from "../_table.ts";
 import { type Dataset, wrapTable } from "../dataset.ts";
 import type { SourceOptions, TableReader } from "../formats/_format.ts";
@@ -9,7 +13,11 @@ import { planAggregation } from "../operators/_aggregate.ts";
 import { planDerive } from "../operators/_derive.ts";
 import { planFilter } from "../operators/_filter.ts";
 import { planHead } from "../operators/_head.ts";
-import { planSelect } from "../operators/_select.ts";
+import { distinctKeys, planHeads } from "../operators/_heads.ts";
+import { planDrop, planRename, planSelect } from "../operators/_select.ts";
+import { planSort } from "../operators/_sort.ts";
+import { planUnpivot } from "../operators/_unpivot.ts";
+import { planJoin } from "./_join.ts";
 import type { OperatorSpec, PartialOf } from "./_pipeline.ts";
 import { Stage } from "./_stage.ts";
 import type { PlanNode, Verb } from "./_tree.ts";
@@ -23,17 +31,41 @@ type Planner<V> = (
 
 const PLANNERS: { [V in Verb as V["kind"]]: Planner<V> } = {
   filter({ formula }, stage) {
+    refuseGroupCall(findGroupCall(formula));
     const filter = planFilter(stage.fields, formula);
     return stage.reshape(filter, filter.spec.plan);
   },
   select: ({ names }, stage) => stage.map(planSelect(stage.fields, names)),
-  derive: ({ formulas }, stage) => stage.map(planDerive(stage.fields, formulas)),
+  drop: ({ names }, stage) => stage.map(planDrop(stage.fields, names)),
+  rename: ({ renamings }, stage) => stage.map(planRename(stage.fields, renamings)),
+  distinct: ({ names }, stage) =>
+    stage.through(planHeads(stage.fields, distinctKeys(stage.fields, names), 1)),
+  heads: ({ keys, count }, stage) =>
+    stage.through(planHeads(stage.fields, findFields(stage.fields, keys), count)),
+  sort: ({ ordering }, stage) => stage.through(planSort(stage.fields, ordering)),
+  unpivot: ({ call }, stage) => stage.reshape(planUnpivot(stage.fields, call)),
+  join: async ({ other, call }, stage, open) => planJoin(stage, await open(other), call),
+  derive({ formulas }, stage) {
+    for (const [, formula] of formulas) refuseGroupCall(findGroupCall(formula));
+    return stage.map(planDerive(stage.fields, formulas));
+  },
   head: ({ count }, stage) => stage.through(planHead(stage.fields, count)),
   aggregate({ keys, formulas }, stage) {
     const aggregation = planAggregation(stage.fields, keys, formulas);
+    refuseGroupCall(aggregation.calls[0]?.name);
     return stage.map(aggregation.operands).through(aggregation);
   },
 };
+
+/** Takes the name of an aggregate or window that would have to give a value for each row. */
+function refuseGroupCall(name: string | undefined): void {
+  if (name === undefined) return;
+  throw errorWithFixes(
+    ExprTypeError,
+    `Cannot call ${name} here: it needs all the rows at once, and a scan has only a batch of them; `,
+    { option: "collect", value: true, phrase: "call collect() first, and go on with the Dataset" },
+  );
+}
 
 /** A scan whose sources are open and whose verbs have been checked. It can be read once. */
 export class OpenScan implements AsyncDisposable {

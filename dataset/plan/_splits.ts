@@ -1,3 +1,4 @@
+import { toShared } from "../../column/share.ts";
 import { runParts } from "../../parallel/driver.ts";
 import type { JobOptions } from "../../parallel/job.ts";
 import type { Pool } from "../../parallel/pool.ts";
@@ -10,6 +11,7 @@ import {
   type Pipeline,
   runDecoded,
 } from "./_pipeline.ts";
+import { portablePipeline } from "./_portable.ts";
 
 /** Decodes each split and runs the pipeline on its batches, here or in the pool, in order. */
 export async function* runSplits<Split, Note, Sink extends OperatorSpec>(
@@ -31,7 +33,8 @@ export async function* runSplits<Split, Note, Sink extends OperatorSpec>(
       if (!task) return await runHere(split);
       const posted = portable ? await portable(split) : split;
       const run = tasks<Module>(task.url)[task.name]!;
-      return await pool.run(run, [posted, pipelineOf(split)], { signal });
+      const plain = portablePipeline(pipelineOf(split), toShared);
+      return await pool.run(run, [posted, plain], { signal });
     });
   const job = { ...splits, runHere, runInPool: worker && runInPool };
   for await (let { part: split, result } of runParts<Split, Result>(job, options)) {

@@ -1,10 +1,16 @@
 import type { Field } from "../../column/column.ts";
 import type { Plan } from "../../expr/plan.ts";
 import type { JobOptions } from "../../parallel/job.ts";
-import type { Batch } from "../_table.ts";
+import { type Batch, sliceBatch } from "../_table.ts";
 import type { PushedFilter, ReadRequest, TableReader } from "../formats/_format.ts";
 import type { PlannedOperator, PlannedTransform } from "../operators/_operator.ts";
-import { type OperatorSpec, type PartialOf, runPipeline, type TransformSpec } from "./_pipeline.ts";
+import {
+  operatorOf,
+  type OperatorSpec,
+  type PartialOf,
+  runPipeline,
+  type TransformSpec,
+} from "./_pipeline.ts";
 import { runSplits } from "./_splits.ts";
 
 /** Runs a request's pipeline on each batch of a stage's input, in row order. */
@@ -74,10 +80,15 @@ export class Stage {
 
   async *#merged<Spec extends OperatorSpec>(
     operator: PlannedOperator<Spec, PartialOf<Spec>>,
-    { columns, pipeline }: ReadRequest,
+    { columns, filters, limit, pipeline }: ReadRequest,
   ): AsyncGenerator<unknown, void, undefined> {
-    const { inputs, spec, merger } = operator.prune(columns);
-    const run = (batch: Batch | void) => batch?.rows ? [runPipeline(pipeline, batch)] : [];
+    const { inputs, spec, merger } = operator.prune(columns, filters.length > 0 ? Infinity : limit);
+    const size = operatorOf(pipeline.sink).batchRows?.(pipeline.sink) ?? Infinity;
+    const run = function* (batch: Batch | void) {
+      for (let start = 0; batch && start < batch.rows; start += size) {
+        yield* runPipeline(pipeline, sliceBatch(batch, start, Math.min(start + size, batch.rows)));
+      }
+    };
     if (!merger.isDone) {
       for await (const partial of this.partials(inputs, spec, operator.limit)) {
         yield* run(merger.merge(partial));

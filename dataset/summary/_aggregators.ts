@@ -1,19 +1,20 @@
 import type { Column, DataType } from "../../column/column.ts";
-import { trimDictionary } from "../../column/dictionary.ts";
-import type { AggregateName } from "../../expr/aggregates.ts";
-import { takeColumn } from "../../column/take.ts";
 import { concatColumns } from "../../column/concat.ts";
-import { findFirstRows, type Groups, label, pair, slotsOfGroups } from "../../column/groups.ts";
+import { trimDictionary } from "../../column/dictionary.ts";
+import { groupNumbers, groupRows, type Groups } from "../../column/groups.ts";
+import { labelsOf } from "../../column/labels.ts";
+import { takeColumn } from "../../column/take.ts";
+import type { AggregateName } from "../../expr/aggregates.ts";
 import {
   addValues,
+  type Choice,
+  chooseValues,
   countValues,
-  findExtremes,
-  finishBigintSums,
-  finishSpreads,
-  finishSums,
   mergeTotals,
   type Totals,
 } from "./_fold.ts";
+import { findQuantiles } from "./_quantiles.ts";
+import { finishBigintSums, finishCorrelations, finishSpreads, finishSums } from "./_totals.ts";
 
 /** What is known of one aggregate for each group so far, as plain data. */
 export interface State {
@@ -22,35 +23,37 @@ export interface State {
   readonly owners?: Uint32Array;
 }
 
-/** One aggregate function. */
+/** One aggregate function. `columns` are its arguments. */
 export interface Aggregator {
   /** The result, when these are all the rows. */
-  whole(column: Column | undefined, groups: Groups): Column;
+  whole(columns: readonly Column[], groups: Groups): Column;
   /** The state, when there are more rows to come. */
-  part(column: Column | undefined, groups: Groups): State;
+  part(columns: readonly Column[], groups: Groups): State;
   /** Merges states that have `sizes` groups. All those groups, in turn, are the rows of `groups`. */
   merge(states: readonly State[], sizes: readonly number[], groups: Groups): State;
   finish(state: State, groupCount: number): Column;
 }
 
-export function aggregatorOf(name: AggregateName, operand: DataType | undefined): Aggregator {
-  switch (name) {
-    case "count":
-      return totalling("mergeCounts", (counts) => numbers(counts.slice()));
-    case "sum":
-    case "mean":
-      return operand === "bigint"
-        ? totalling("mergeBigintSums", (totals) => finishBigintSums(totals, name === "mean"))
-        : totalling("mergeSums", (totals) => finishSums(totals, name === "mean"));
-    case "std":
-      return totalling("mergeSpreads", finishSpreads);
-    case "min":
-    case "max":
-      return extreme(name === "max");
-    case "countDistinct":
-      return distinctCounter();
-  }
-}
+/** `type` is that of the first argument, and `parameter` the constant that follows the arguments. */
+type Maker = (type: DataType | undefined, parameter: number | undefined) => Aggregator;
+
+export const AGGREGATORS: Record<AggregateName, Maker> = {
+  count: () => totalling("mergeCounts", (counts) => numbers(counts.slice())),
+  countDistinct: () => listing(distinctPairs, countItems),
+  sum: (type) => summing(type, false),
+  mean: (type) => summing(type, true),
+  std: () => totalling("mergeSpreads", (totals) => finishSpreads(totals, true)),
+  var: () => totalling("mergeSpreads", (totals) => finishSpreads(totals, false)),
+  corr: () => totalling("mergePairs", finishCorrelations),
+  min: () => choosing("least"),
+  max: () => choosing("greatest"),
+  all: () => choosing("least"),
+  any: () => choosing("greatest"),
+  first: () => choosing("first"),
+  last: () => choosing("last"),
+  median: () => selecting(0.5),
+  quantile: (_, probability) => selecting(probability!),
+};
 
 function numbers(values: Column["values"]): Column {
   return { type: "number", values };
@@ -62,8 +65,8 @@ function joinItems(states: readonly State[]): Column {
 
 function totalling(kind: Totals, finish: (totals: Float64Array) => Column): Aggregator {
   return {
-    whole: (column, groups) => finish(addValues(kind, column, groups)),
-    part: (column, groups) => ({ items: numbers(addValues(kind, column, groups).slice()) }),
+    whole: (columns, groups) => finish(addValues(kind, columns, groups)),
+    part: (columns, groups) => ({ items: numbers(addValues(kind, columns, groups).slice()) }),
     merge(states, _, groups) {
       const totals = joinItems(states).values as Float64Array;
       return { items: numbers(mergeTotals(kind, totals, groups).slice()) };
@@ -72,60 +75,65 @@ function totalling(kind: Totals, finish: (totals: Float64Array) => Column): Aggr
   };
 }
 
-function extreme(greatest: boolean): Aggregator {
+function summing(type: DataType | undefined, asMean: boolean): Aggregator {
+  return type === "bigint"
+    ? totalling("mergeBigintSums", (totals) => finishBigintSums(totals, asMean))
+    : totalling("mergeSums", (totals) => finishSums(totals, asMean));
+}
+
+function choosing(choice: Choice): Aggregator {
   return {
-    whole: (column, groups) => findExtremes(column!, groups, greatest),
-    part: (column, groups) => ({ items: findExtremes(column!, groups, greatest) }),
-    merge: (states, _, groups) => ({ items: findExtremes(joinItems(states), groups, greatest) }),
+    whole: ([column], groups) => chooseValues(column!, groups, choice),
+    part: ([column], groups) => ({ items: chooseValues(column!, groups, choice) }),
+    merge: (states, _, groups) => ({ items: chooseValues(joinItems(states), groups, choice) }),
     finish: ({ items }) => items,
   };
 }
 
-/** Its state lists each pair of group and value once. */
-function distinctCounter(): Aggregator {
-  const part = (column: Column | undefined, groups: Groups): State =>
-    distinctPairs(column!, groups.labels && groupNumbers(groups), groups.count);
-  const finish = ({ items, owners }: State, count: number): Column => {
-    const inOrder = { rows: owners!.length, count, labels: { ids: owners!, slots: count } };
-    return numbers(countValues(inOrder, items.validity).slice());
-  };
+/** An aggregate whose state lists values. `thin` drops those that cannot matter. */
+function listing(
+  thin: (items: Column, owners: Uint32Array) => State,
+  measure: (items: Column, groups: Groups) => Column,
+): Aggregator {
+  const part: Aggregator["part"] = ([column], groups) => thin(column!, groupNumbers(groups));
+  const finish = ({ items, owners }: State, count: number): Column =>
+    measure(items, { rows: owners!.length, count, labels: labelsOf(owners!, count) });
   return {
-    whole: (column, groups) => finish(part(column, groups), groups.count),
+    whole: (columns, groups) => finish(part(columns, groups), groups.count),
     part,
     merge(states, sizes, groups) {
       const items = joinItems(states);
-      if (!groups.labels) return distinctPairs(items, undefined, 1);
       const merged = groupNumbers(groups);
       const owners = new Uint32Array(items.values.length);
       let [item, first] = [0, 0];
       for (const [index, state] of states.entries()) {
-        for (const owner of state.owners!) owners[item++] = merged[first + owner]!;
+        const own = state.owners!;
+        for (let i = 0; i < own.length; i++) owners[item++] = merged[first + own[i]!]!;
         first += sizes[index]!;
       }
-      return distinctPairs(items, owners, groups.count);
+      return thin(items, owners);
     },
     finish,
   };
 }
 
-/** The group of each row. */
-function groupNumbers(groups: Groups): Uint32Array {
-  const { ids, slots } = groups.labels!;
-  const order = slotsOfGroups(groups);
-  if (!order) return ids instanceof Uint32Array ? ids : new Uint32Array(ids);
-  const groupOfSlot = new Uint32Array(slots);
-  for (let group = 0; group < order.length; group++) groupOfSlot[order[group]!] = group;
-  const numbered = new Uint32Array(ids.length);
-  for (let row = 0; row < ids.length; row++) numbered[row] = groupOfSlot[ids[row]!]!;
-  return numbered;
+function distinctPairs(items: Column, owners: Uint32Array): State {
+  const rows = groupRows([numbers(owners), items], owners.length).firstRows!;
+  return {
+    items: trimDictionary(takeColumn(items, rows)),
+    owners: takeColumn(numbers(owners), rows).values as Uint32Array,
+  };
 }
 
-function distinctPairs(column: Column, owners: Uint32Array | undefined, slots: number): State {
-  const rows = findFirstRows(owners ? pair({ ids: owners, slots }, label(column)) : label(column));
+function countItems({ validity }: Column, groups: Groups): Column {
+  return numbers(countValues(groups, validity).slice());
+}
+
+function selecting(probability: number): Aggregator {
+  const measure = (items: Column, groups: Groups) =>
+    findQuantiles(items, groups, [probability])[0]!;
   return {
-    items: trimDictionary(takeColumn(column, rows)),
-    owners: owners
-      ? takeColumn(numbers(owners), rows).values as Uint32Array
-      : new Uint32Array(rows.length),
+    ...listing((items, owners) => ({ items, owners }), measure),
+    whole: ([column], groups) => measure(column!, groups),
   };
 }

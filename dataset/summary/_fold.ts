@@ -1,12 +1,13 @@
 // Folds values into a state for each group, laid out as in asm/kernels/table/fold.ts.
-import { HUGE_SHIFT, RECORD_BYTES } from "../../asm/table_codes.ts";
-import { clearBit, fullBitmap } from "../../column/bitmap.ts";
-import type { CodeArray, Column } from "../../column/column.ts";
+import { PAIR_BYTES, RECORD_BYTES } from "../../asm/table_codes.ts";
+import { clearBit, fullBitmap, intersect } from "../../column/bitmap.ts";
+import type { Column } from "../../column/column.ts";
 import { trimDictionary } from "../../column/dictionary.ts";
-import { countBits, takeColumn } from "../../column/take.ts";
-import { BLOCK_ROWS, forEachBlock, Scratch } from "../../column/scratch.ts";
+import type { Groups } from "../../column/groups.ts";
+import { loadLabels } from "../../column/labels.ts";
+import { BLOCK_ROWS, forEachBlock, type Scratch, withScratch } from "../../column/scratch.ts";
 import { integerRange, nullColumn } from "../../column/storage.ts";
-import { type Groups, slotsOfGroups } from "../../column/groups.ts";
+import { countBits, takeColumn } from "../../column/take.ts";
 
 /** With no keys, rows take turns among this many states, so that no row waits for the one before. */
 const LANES = 8;
@@ -22,137 +23,100 @@ interface Folding {
   readonly merge?: (ids: number, items: number, count: number, states: number) => void;
 }
 
-/** Returns the groups' states in their order, as a view that lasts until the next `Scratch`. */
-function fold(scratch: Scratch, groups: Groups, folding: Folding): Float64Array {
-  const { stateBytes, validity, add, merge } = folding;
-  const { labels, count, rows } = groups;
-  const slots = labels?.slots ?? (merge ? LANES : 1);
-  // One more state takes the nulls.
-  let states = scratch.allocateZeros((slots + 1) * stateBytes);
-  const turns = new Uint32Array(labels ? 0 : Math.min(rows, BLOCK_ROWS)).map((_, i) => i % slots);
-  forEachBlock(rows, (start, end) => {
-    scratch.loadIds(labels?.ids.subarray(start, end) ?? turns);
-    if (validity) scratch.divertNulls(validity, start, end, slots);
-    add(start, end, states);
+/** Returns the groups' states in their order, as a view that lasts until the next lease. */
+function fold(groups: Groups, prepare: (scratch: Scratch) => Folding): Float64Array {
+  return withScratch((scratch) => {
+    const { arena, kernels } = scratch;
+    const { stateBytes, validity, add, merge } = prepare(scratch);
+    const { labels, count, rows } = groups;
+    const slots = labels?.slots ?? (merge ? LANES : 1);
+    // One more state takes the nulls.
+    let states = arena.allocateZeros((slots + 1) * stateBytes);
+    const turns = new Uint32Array(labels ? 0 : Math.min(rows, BLOCK_ROWS)).map((_, i) => i % slots);
+    forEachBlock(rows, (start, end) => {
+      if (labels) loadLabels(scratch, labels, start, end);
+      else scratch.loadIds(turns);
+      if (validity) scratch.divertNulls(validity, start, end, slots);
+      add(start, end, states);
+    });
+    if (!labels) merge?.(arena.allocateZeros(LANES * 4), states + stateBytes, LANES - 1, states);
+    if (groups.slots) {
+      const ordered = arena.allocate(count * stateBytes);
+      kernels.gatherStates(arena.write(groups.slots), count, states, stateBytes, ordered);
+      states = ordered;
+    }
+    return scratch.float64s(states, count * stateBytes / 8);
   });
-  if (!labels) merge?.(scratch.allocateZeros(LANES * 4), states + stateBytes, LANES - 1, states);
-  const order = slotsOfGroups(groups);
-  if (order) {
-    const ordered = scratch.allocate(count * stateBytes);
-    scratch.kernels.gatherStates(scratch.write(order), count, states, stateBytes, ordered);
-    states = ordered;
-  }
-  return scratch.float64s(states, count * stateBytes / 8);
 }
 
-const STRIDE = RECORD_BYTES / 8;
+/** The size of each kind of running total, by the name of the kernel that merges it. */
+export const TOTAL_BYTES = {
+  mergeCounts: 8,
+  mergeSums: RECORD_BYTES,
+  mergeBigintSums: RECORD_BYTES,
+  mergeSpreads: RECORD_BYTES,
+  mergePairs: PAIR_BYTES,
+};
 
-/** The kernel that merges a kind of state, which also names that kind. */
-export type Totals = "mergeCounts" | "mergeSums" | "mergeBigintSums" | "mergeSpreads";
+export type Totals = keyof typeof TOTAL_BYTES;
 
 export function countValues(groups: Groups, validity?: Uint8Array): Float64Array {
   if (!groups.labels) return Float64Array.of(validity ? countBits(validity) : groups.rows);
-  const scratch = new Scratch();
-  return fold(scratch, groups, {
+  return fold(groups, ({ kernels, ids }) => ({
     stateBytes: 8,
     validity,
-    add: (start, end, states) => scratch.kernels.countRows(scratch.ids, end - start, states),
-  });
+    add: (start, end, states) => kernels.countRows(ids, end - start, states),
+  }));
 }
 
-/** Returns a view that lasts until the next `Scratch`. */
-export function addValues(kind: Totals, column: Column | undefined, groups: Groups): Float64Array {
-  if (kind === "mergeCounts" || !column) return countValues(groups, column?.validity);
-  const scratch = new Scratch();
-  const { kernels } = scratch;
-  const { values, validity } = column;
+/** Returns a view that lasts until the next lease. */
+export function addValues(kind: Totals, columns: readonly Column[], groups: Groups): Float64Array {
+  const [first, second] = columns;
+  if (kind === "mergeCounts") return countValues(groups, first?.validity);
+  const { values, validity } = first!;
   const isExact = (integerRange(values)?.[1] ?? Infinity) * values.length < 2 ** 52;
-  const kernel = {
-    mergeSums: isExact ? kernels.sumExactly : kernels.sumFloats,
-    mergeBigintSums: kernels.sumBigints,
-    mergeSpreads: kernels.spreadFloats,
-  }[kind];
-  return fold(scratch, groups, {
-    stateBytes: RECORD_BYTES,
-    validity,
-    merge: kernels[kind],
+  return fold(groups, (scratch) => ({
+    stateBytes: TOTAL_BYTES[kind],
+    validity: intersect(validity, second?.validity),
+    merge: scratch.kernels[kind],
     add(start, end, states) {
-      const block = values.subarray(start, end);
-      const items = kind === "mergeBigintSums"
-        ? scratch.write(block, scratch.items)
-        : scratch.loadFloats(block);
-      kernel(scratch.ids, items, end - start, states);
+      const { arena, kernels, ids, items } = scratch;
+      const [block, count] = [values.subarray(start, end), end - start];
+      if (kind === "mergeBigintSums") {
+        return kernels.sumBigints(ids, arena.write(block, items), count, states);
+      }
+      scratch.loadFloats(block);
+      if (kind === "mergePairs") {
+        const others = scratch.loadFloats(second!.values.subarray(start, end), scratch.otherItems);
+        kernels.spreadPairs(ids, items, others, count, states);
+      } else if (kind === "mergeSpreads") kernels.spreadFloats(ids, items, count, states);
+      else (isExact ? kernels.sumExactly : kernels.sumFloats)(ids, items, count, states);
     },
-  });
+  }));
 }
 
-/** Returns a view that lasts until the next `Scratch`. */
+/** Returns a view that lasts until the next lease. */
 export function mergeTotals(kind: Totals, totals: Float64Array, groups: Groups): Float64Array {
-  const scratch = new Scratch();
-  const stride = kind === "mergeCounts" ? 1 : STRIDE;
-  return fold(scratch, groups, {
+  const stride = TOTAL_BYTES[kind] / 8;
+  return fold(groups, ({ arena, kernels, ids, items }) => ({
     stateBytes: stride * 8,
     add(start, end, states) {
-      const items = scratch.write(totals.subarray(start * stride, end * stride), scratch.items);
-      scratch.kernels[kind](scratch.ids, items, end - start, states);
+      arena.write(totals.subarray(start * stride, end * stride), items);
+      kernels[kind](ids, items, end - start, states);
     },
-  });
+  }));
 }
 
-/** Null for each group with fewer than `least` values. */
-function validityOf(totals: Float64Array, least: number): Uint8Array | undefined {
-  const count = totals.length / STRIDE;
-  let validity: Uint8Array | undefined;
-  for (let group = 0; group < count; group++) {
-    if (totals[group * STRIDE]! < least) clearBit(validity ??= fullBitmap(count), group);
-  }
-  return validity;
-}
+/** Which of a group's values stands for it. Among the least or the greatest, a NaN wins. */
+export type Choice = "least" | "greatest" | "first" | "last";
 
-export function finishSums(totals: Float64Array, asMean: boolean): Column {
-  const values = new Float64Array(totals.length / STRIDE);
-  const scale = 2 ** HUGE_SHIFT;
-  for (let group = 0, at = 0; group < values.length; group++, at += STRIDE) {
-    const divisor = asMean ? totals[at]! : 1;
-    const sum = totals[at + 1]! + totals[at + 2]!;
-    const huge = totals[at + 3]!;
-    values[group] = huge === 0 ? sum / divisor : (huge + sum / scale) / divisor * scale;
-  }
-  return { type: "number", values, validity: validityOf(totals, 1) };
-}
-
-export function finishBigintSums(totals: Float64Array, asMean: boolean): Column {
-  const halves = new BigInt64Array(totals.buffer, totals.byteOffset, totals.length);
-  const values = new (asMean ? Float64Array : BigInt64Array)(totals.length / STRIDE);
-  for (let group = 0, at = 0; group < values.length; group++, at += STRIDE) {
-    const sum = (halves[at + 3]! << 64n) + BigInt.asUintN(64, halves[at + 2]!);
-    if (!asMean && sum !== BigInt.asIntN(64, sum)) {
-      throw new RangeError(
-        `Cannot sum: the total ${sum} does not fit a bigint column's 64 bits; ` +
-          "sum it as numbers, as in sum(x / 1)",
-      );
-    }
-    values[group] = asMean ? Number(sum) / totals[at]! : sum;
-  }
-  return { type: asMean ? "number" : "bigint", values, validity: validityOf(totals, 1) };
-}
-
-export function finishSpreads(totals: Float64Array): Column {
-  const values = new Float64Array(totals.length / STRIDE);
-  for (let group = 0, at = 0; group < values.length; group++, at += STRIDE) {
-    values[group] = Math.sqrt(totals[at + 3]! / (totals[at]! - 1));
-  }
-  return { type: "number", values, validity: validityOf(totals, 2) };
-}
-
-/** The least or the greatest value of each group. A NaN wins over every number. */
-export function findExtremes(source: Column, groups: Groups, greatest: boolean): Column {
+export function chooseValues(source: Column, groups: Groups, choice: Choice): Column {
   if (groups.rows === 0) return nullColumn(source.type, groups.count);
   const column = trimDictionary(source);
-  const scratch = new Scratch();
-  const add = (column.dictionary ? textKeeper : wordKeeper)(scratch, column, greatest);
-  const states = fold(scratch, groups, { stateBytes: 16, validity: column.validity, add });
-  const cells = scratch.uint32s(states.byteOffset, groups.count * 4);
+  const states = fold(groups, (scratch) => {
+    return { stateBytes: 16, validity: column.validity, add: chooser(scratch, column, choice) };
+  });
+  const cells = new Uint32Array(states.buffer, states.byteOffset, groups.count * 4);
   const rows = new Uint32Array(groups.count);
   let validity: Uint8Array | undefined;
   for (let group = 0; group < rows.length; group++) {
@@ -163,20 +127,23 @@ export function findExtremes(source: Column, groups: Groups, greatest: boolean):
   return trimDictionary({ ...takeColumn({ ...column, validity: undefined }, rows), validity });
 }
 
-function wordKeeper(scratch: Scratch, { values }: Column, greatest: boolean): Folding["add"] {
-  const order = { descending: greatest, nanLast: false };
-  return (start, end, states) => {
-    const words = scratch.loadWords(values.subarray(start, end), order);
-    scratch.kernels.keepLeast(scratch.ids, words, end - start, states, start);
-  };
-}
-
-function textKeeper(scratch: Scratch, column: Column, greatest: boolean): Folding["add"] {
-  const { bytes, offsets } = scratch.writeDictionary(column.dictionary!);
+function chooser(scratch: Scratch, { values, dictionary }: Column, choice: Choice): Folding["add"] {
   const { kernels, ids, otherIds } = scratch;
-  const sign = greatest ? -1 : 1;
+  if (choice === "first" || choice === "last") {
+    const isLast = Number(choice === "last");
+    return (start, end, states) => kernels.keepEnd(ids, end - start, states, start, isLast);
+  }
+  const descending = choice === "greatest";
+  if (!dictionary) {
+    return (start, end, states) => {
+      const words = scratch.loadWords(values.subarray(start, end), { descending, nanLast: false });
+      kernels.keepLeast(ids, words, end - start, states, start);
+    };
+  }
+  const { bytes, offsets } = scratch.writeDictionary(dictionary);
+  const sign = descending ? -1 : 1;
   return (start, end, states) => {
-    const codes = scratch.loadIds((column.values as CodeArray).subarray(start, end), otherIds);
+    const codes = scratch.loadIds(values.subarray(start, end), otherIds);
     kernels.keepLeastText(ids, codes, end - start, states, start, bytes, offsets, sign);
   };
 }

@@ -5,7 +5,7 @@ import { takeColumn } from "../../column/take.ts";
 import { concatColumns } from "../../column/concat.ts";
 import { nullColumn } from "../../column/storage.ts";
 import type { Batch } from "../_table.ts";
-import { type Aggregator, aggregatorOf, type State } from "./_aggregators.ts";
+import { type Aggregator, AGGREGATORS, type State } from "./_aggregators.ts";
 import { groupRows, type Groups } from "../../column/groups.ts";
 
 /** How to summarise a batch whose columns are the keys and then the operands. Plain data. */
@@ -13,8 +13,14 @@ export interface Grouping {
   /** The type of each of those columns. */
   readonly types: readonly DataType[];
   readonly keyCount: number;
-  /** `input` indexes the batch's columns. */
-  readonly measures: readonly { readonly name: AggregateName; readonly input?: number }[];
+  readonly measures: readonly Measure[];
+}
+
+export interface Measure {
+  readonly name: AggregateName;
+  /** Its arguments, among the batch's columns. */
+  readonly inputs: readonly number[];
+  readonly parameter?: number | undefined;
 }
 
 /** The groups of some of the rows, and each measure's state. */
@@ -28,22 +34,25 @@ export interface PartialSummary {
 const [MERGE_ITEMS, PART_ITEMS] = [65_536, 4096];
 
 function aggregatorsOf({ measures, types }: Grouping): Aggregator[] {
-  return measures.map(({ name, input }) => aggregatorOf(name, types[input ?? -1]));
+  return measures.map(({ name, inputs, parameter }) =>
+    AGGREGATORS[name](types[inputs[0] ?? -1], parameter)
+  );
 }
 
 function groupBy(keys: readonly Column[], rows: number): { groups: Groups; keys: Column[] } {
   const groups = groupRows(keys, rows);
+  if (groups.count === rows) return { groups, keys: keys.map(trimDictionary) };
   return { groups, keys: keys.map((key) => trimDictionary(takeColumn(key, groups.firstRows!))) };
 }
 
 function summarizeWith<T>(
   grouping: Grouping,
   { columns, rows }: Batch,
-  measure: (aggregator: Aggregator, operand: Column | undefined, groups: Groups) => T,
+  measure: (aggregator: Aggregator, operands: Column[], groups: Groups) => T,
 ): { count: number; keys: Column[]; states: T[] } {
   const { groups, keys } = groupBy(columns.slice(0, grouping.keyCount), rows);
   const states = aggregatorsOf(grouping).map((aggregator, index) =>
-    measure(aggregator, columns[grouping.measures[index]!.input ?? -1], groups)
+    measure(aggregator, grouping.measures[index]!.inputs.map((input) => columns[input]!), groups)
   );
   return { count: groups.count, keys, states };
 }
@@ -53,7 +62,7 @@ export function summarize(grouping: Grouping, batch: Batch): Batch {
   const { count, keys, states } = summarizeWith(
     grouping,
     batch,
-    (aggregator, operand, groups) => aggregator.whole(operand, groups),
+    (aggregator, operands, groups) => aggregator.whole(operands, groups),
   );
   return { rows: count, columns: [...keys, ...states] };
 }
@@ -62,11 +71,11 @@ export function summarizePart(grouping: Grouping, batch: Batch): PartialSummary 
   return summarizeWith(
     grouping,
     batch,
-    (aggregator, operand, groups) => aggregator.part(operand, groups),
+    (aggregator, operands, groups) => aggregator.part(operands, groups),
   );
 }
 
-/** How much a summary holds: its groups, and the values that `countDistinct` has listed. */
+/** How much a summary holds: its groups, and the values that its states list. */
 export function itemsOf({ count, states }: PartialSummary): number {
   return states.reduce((sum, state) => sum + (state.owners?.length ?? 0), count);
 }

@@ -1,12 +1,12 @@
 import * as fc from "fast-check";
 import assert from "node:assert/strict";
 import { Lane } from "../../asm/expr_codes.ts";
-import { Machine, SCRATCH_START } from "../../asm/machine.ts";
+import { Arena, SCRATCH_START } from "../../asm/arena.ts";
 import { binary } from "../../asm/table.gen.ts";
 import * as codes from "../../asm/table_codes.ts";
 
 const LENGTHS = [...Array(34).keys(), 63, 64, 65, 255, 256, 257, 2047, 2048, 2049];
-const machine = new Machine(binary);
+const machine = Arena.lease(binary);
 const { kernels } = machine;
 machine.reserve(2 ** 24);
 let free = SCRATCH_START;
@@ -76,15 +76,20 @@ function numbered(values) {
   return { ids: values.map((value) => order.indexOf(value)), count: order.length };
 }
 
-atEachLength("toIds and toFloats keep every value", async (n, sample) => {
+atEachLength("toIds, toFloats and widenRange see every value", async (n, sample) => {
   const out = room(n * 8);
   for (const [storage, Type, arbitrary] of STORAGES) {
     const values = Type.from(await sample(arbitrary));
     kernels.toFloats(storage, put(values), n, out);
     assert.deepEqual(get(Float64Array, out, n), [...values].map(Number));
-    if (Type !== Uint8Array && Type !== Uint16Array) continue;
-    kernels.toIds(Type.BYTES_PER_ELEMENT, put(values), n, out);
-    assert.deepEqual(get(Uint32Array, out, n), [...values]);
+    if (Type === Float32Array || Type === Float64Array) continue;
+    kernels.toIds(storage, put(values), n, -3, out);
+    const ids = [...values].map((value) => Number(BigInt.asUintN(32, BigInt(value) + 3n)));
+    assert.deepEqual(get(Uint32Array, out, n), ids);
+    const extremes = put(BigInt64Array.of(5n, 5n));
+    kernels.widenRange(storage, put(values), n, extremes);
+    const sorted = BigInt64Array.from([...values, 5], BigInt).sort();
+    assert.deepEqual(get(BigInt64Array, extremes, 2), [sorted[0], sorted.at(-1)]);
   }
 });
 
@@ -118,15 +123,19 @@ atEachLength("divertNulls and moveNullsLast follow the bitmap", async (n, sample
   assert.deepEqual(get(Uint32Array, rows, n), valid.map((isValid, i) => isValid ? i : 9999));
 });
 
-atEachLength("pairIds and pairWords combine two ids", async (n, sample) => {
+atEachLength("pairIds and appendIds combine two ids", async (n, sample) => {
   const [left, right] = [await sample(fc.nat(999)), await sample(fc.nat(6))];
   const [ids, others, out] = [
     put(Uint32Array.from(left)),
     put(Uint32Array.from(right)),
     room(n * 8),
   ];
-  kernels.pairWords(ids, others, n, out);
-  assert.deepEqual(get(Uint32Array, out, n * 2), left.flatMap((id, i) => [id, right[i]]));
+  kernels.appendIds(out, ids, n, 0);
+  kernels.appendIds(out, others, n, 2 ** 32 - 1);
+  assert.deepEqual(
+    get(BigUint64Array, out, n),
+    left.map((id, i) => BigInt(id * (2 ** 32 - 1) + right[i])),
+  );
   kernels.pairIds(ids, others, n, 7);
   assert.deepEqual(get(Uint32Array, ids, n), left.map((id, i) => id * 7 + right[i]));
 });
@@ -158,7 +167,7 @@ atEachLength(
     }
     assert.deepEqual({ ids: get(Uint32Array, ids, n), count: known }, numbered(words));
     const rows = room(n * 4);
-    const found = kernels.findFirstRows(ids, n, 100, zeros(known), rows, 0);
+    const found = kernels.findFirstRows(ids, n, 100, zeros(known), rows, room(n * 4), 0);
     assert.deepEqual(
       get(Uint32Array, rows, found),
       [...new Set(words)].map((each) => 100 + words.indexOf(each)),

@@ -14,9 +14,22 @@ Deno.test("info shows each column's type and summary, and the guesses", async ()
   assert.deepEqual([code, err], [0, ""]);
   assert.match(out, /^standard input: CSV, 3 rows, 2 columns\n/);
   assert.deepEqual(cellsOf(out), [
-    ["column", "type", "count", "nulls", "distinct", "mean", "std", "min", "max"],
-    ["item", "string", "3", "0", "2", "null", "null", "jam", "tea"],
-    ["price", "number", "2", "1", "2", "2", "0.707107", "1.5", "2.5"],
+    [
+      "column",
+      "type",
+      "count",
+      "nulls",
+      "distinct",
+      "mean",
+      "std",
+      "min",
+      "max",
+      "p25",
+      "median",
+      "p75",
+    ],
+    ["item", "string", "3", "0", "2", "null", "null", "jam", "tea", "null", "null", "null"],
+    ["price", "number", "2", "1", "2", "2", "0.707107", "1.5", "2.5", "1.75", "2", "2.25"],
   ]);
   assert.match(out, /^warning: Skipped 2 lines.*--skip-rows/m);
   assert.match(out, /^guess: The delimiter is ";"/m);

@@ -46,7 +46,7 @@ export function check(property, numRuns = 100) {
   return fc.assert(property, { seed: 20_240_229, numRuns });
 }
 
-function compareValues(a, b) {
+export function compareValues(a, b) {
   if (typeof a !== "string") return a < b ? -1 : a > b ? 1 : 0;
   const [left, right] = [a, b].map((text) => [...text].map((char) => char.codePointAt(0)));
   const at = left.findIndex((point, i) => point !== right[i]);
@@ -64,7 +64,8 @@ export function sortRows(rows, keys, descending) {
   );
 }
 
-const identity = (value) => value === null ? "" : `=${value instanceof Date ? +value : value}`;
+export const identity = (value) =>
+  value === null ? "" : `=${value instanceof Date ? +value : value}`;
 const total = (values) => values.reduce((a, b) => a + b, typeof values[0] === "bigint" ? 0n : 0);
 const extreme = (sign) => (values) =>
   values.some(Number.isNaN)
@@ -72,24 +73,51 @@ const extreme = (sign) => (values) =>
     : values.reduce((best, value) => compareValues(value, best) * sign > 0 ? value : best);
 
 /** Each aggregate of values that are not null, and how many of those it needs. */
-const AGGREGATES = {
+export const AGGREGATES = {
   count: [0, (values) => values.length],
   countDistinct: [0, (values) => new Set(values.map(identity)).size],
   sum: [1, total],
   mean: [1, (values) => Number(total(values)) / values.length],
   min: [1, extreme(-1)],
   max: [1, extreme(1)],
-  std: [2, (values) => {
-    const mean = total(values.map(Number)) / values.length;
-    return Math.sqrt(total(values.map((v) => (Number(v) - mean) ** 2)) / (values.length - 1));
-  }],
+  std: [2, (values) => Math.sqrt(variance(values))],
+  var: [2, variance],
+  first: [1, (values) => values[0]],
+  last: [1, (values) => values.at(-1)],
+  any: [1, (values) => values.includes(true)],
+  all: [1, (values) => !values.includes(false)],
+  median: [1, (values) => quantile(values, 0.5)],
+};
+
+function variance(values) {
+  const mean = total(values.map(Number)) / values.length;
+  return total(values.map((v) => (Number(v) - mean) ** 2)) / (values.length - 1);
+}
+
+export function quantile(values, probability) {
+  if (values.some(Number.isNaN)) return NaN;
+  const sorted = Float64Array.from(values, Number).sort();
+  const place = (sorted.length - 1) * probability;
+  const [low, high, share] = [sorted[Math.floor(place)], sorted[Math.ceil(place)], place % 1];
+  return (share === 0 ? low : low * (1 - share) + high * share) + 0;
+}
+
+const NUMERIC = /number|bigint|boolean/;
+const TAKES = {
+  sum: NUMERIC,
+  mean: NUMERIC,
+  std: NUMERIC,
+  var: NUMERIC,
+  median: NUMERIC,
+  any: /boolean/,
+  all: /boolean/,
 };
 
 /** Each aggregate with each column that it takes. */
 export const MEASURES = Object.keys(AGGREGATES).flatMap((aggregate) =>
-  NAMES.filter((name) =>
-    !["sum", "mean", "std"].includes(aggregate) || /number|bigint|boolean/.test(TYPES[name])
-  ).map((name) => [aggregate, name])
+  NAMES.filter((name) => TAKES[aggregate]?.test(TYPES[name]) ?? true).map((
+    name,
+  ) => [aggregate, name])
 );
 
 export function expressionsOf(measures) {
@@ -117,7 +145,8 @@ export function groupRows(rows, keys, measures) {
 /** Equal, but for the rounding of the model's own sums. */
 export function assertSummary(actual, expected) {
   const isClose = (name, a, b) =>
-    /^(sum|mean|std)/.test(name) && typeof a === "number" && Number.isFinite(b) &&
+    /^(sum|mean|std|var|median|cumsum|rolling)/.test(name) && typeof a === "number" &&
+    Number.isFinite(b) &&
     Math.abs(a - b) <= Math.abs(b) * 1e-11;
   const rounded = actual.map((row, i) =>
     Object.fromEntries(

@@ -101,7 +101,6 @@ Deno.test("aggregate refuses mistakes", () => {
   const ds = new Dataset({ A: [1], S: ["x"] });
   assert.throws(() => ds.aggregate({ x: "A" }), /aggregate/);
   assert.throws(() => ds.aggregate({ x: "sum(S)" }), /sum/);
-  assert.throws(() => ds.filter("sum(A) > 0"), /aggregate/);
   assert.throws(() => ds.groupBy("Z"), /"Z"/);
   assert.throws(() => ds.groupBy("A").aggregate({ A: "count()" }), /two columns would be named/);
 });
@@ -109,8 +108,8 @@ Deno.test("aggregate refuses mistakes", () => {
 Deno.test("describe summarises each column", () => {
   const ds = new Dataset({ n: [1, 3, 5, null], s: ["b", "a", "b", "c"] });
   assert.deepEqual(ds.describe().toRows().map(Object.values), [
-    ["n", "number", 3, 1, 3, 3, 2, "1", "5"],
-    ["s", "string", 4, 0, 3, null, null, "a", "c"],
+    ["n", "number", 3, 1, 3, 3, 2, "1", "5", 2, 3, 4],
+    ["s", "string", 4, 0, 3, null, null, "a", "c", null, null, null],
   ]);
   assert.deepEqual(datasetOf([]).describe().column("count"), NAMES.map(() => 0));
   assert.equal(new Dataset({}).describe().length, 0);

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { planAggregate } from "../../expr/aggregates.ts";
+import { planSummary } from "../../expr/aggregates.ts";
 import { planExpression, planPredicate } from "../../expr/plan.ts";
 import { col, expr, ExprSyntaxError, ExprTypeError } from "../../expr/mod.ts";
 import {
@@ -12,6 +12,8 @@ import {
   texts,
   warningsOf,
 } from "./_support.ts";
+
+const planAggregate = (formula, fields) => planSummary([["result", formula]], fields, []);
 
 const columns = {
   delay: numbers(1, null, NaN),
@@ -75,7 +77,7 @@ Deno.test("a type error names the operands and the fix", () => {
   ]);
   assertRefused(ExprTypeError, planAggregate, [
     ["delay + sum(delay)", 0, /put it in an aggregate/],
-    ["sum(mean(delay))", 4, /not inside another/],
+    ["sum(mean(delay))", 0, /its argument is an aggregate/],
     ["mean(origin)", 0, /is not a number/],
   ]);
 });
@@ -158,7 +160,7 @@ Deno.test("mutated text gives a result or one of our errors", () => {
 
 Deno.test("an aggregate that does not exist, or is not called, is named as the fault", () => {
   assertRefused(ExprTypeError, planAggregate, [
-    ["median(delay)", 0, /find the function "median"/],
+    ["mode(delay)", 0, /find the function "mode"/],
     ["avg(delay)", 0, /did you mean mean/],
     ["mean", 0, /write mean\(COLUMN\)/],
   ]);

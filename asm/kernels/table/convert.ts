@@ -1,4 +1,5 @@
 import { Lane } from "../../expr_codes";
+import { setBit } from "./bits";
 
 const SIGN: u64 = 0x8000000000000000;
 
@@ -10,16 +11,61 @@ function loadFour<T>(at: usize): v128 {
     : i32x4.extend_low_i16x8_u(v128.load8x8_u(at));
 }
 
-function widen<T>(source: usize, count: usize, ids: usize): void {
+function widen<T>(source: usize, count: usize, base: i32, ids: usize): void {
   for (let i: usize = 0; i < count; i += 4) {
-    v128.store(ids + i * 4, inline.always(loadFour<T>(source + i * sizeof<T>())));
+    const at = source + i * sizeof<T>();
+    const four = sizeof<T>() == 8
+      ? i32x4.shuffle(v128.load(at), v128.load(at, 16), 0, 2, 4, 6)
+      : inline.always(loadFour<T>(at));
+    v128.store(ids + i * 4, i32x4.sub(four, i32x4.splat(base)));
   }
 }
 
-/** Widens unsigned codes of `width` 1 or 2 bytes to ids. Works in whole vectors, past `count`. */
-export function toIds(width: i32, source: usize, count: usize, ids: usize): void {
-  if (width == 1) widen<u8>(source, count, ids);
-  else widen<u16>(source, count, ids);
+/** Writes each integer less `base`, modulo 2^32. Works in whole vectors, past `count`. */
+export function toIds(lane: Lane, source: usize, count: usize, base: i32, ids: usize): void {
+  if (lane == Lane.I8) widen<i8>(source, count, base, ids);
+  else if (lane == Lane.U8) widen<u8>(source, count, base, ids);
+  else if (lane == Lane.I16) widen<i16>(source, count, base, ids);
+  else if (lane == Lane.U16) widen<u16>(source, count, base, ids);
+  else if (lane == Lane.I64) widen<i64>(source, count, base, ids);
+  else widen<i32>(source, count, base, ids);
+}
+
+function rangeOf<T>(source: usize, count: usize, range: usize): void {
+  let least = load<i64>(range);
+  let greatest = load<i64>(range, 8);
+  const LANES: usize = 16 / sizeof<T>();
+  if (sizeof<T>() < 8 && count > 2 * LANES) {
+    // The last vector overlaps the one before. The two results take the place of the first values.
+    let low = v128.load(source + (count - LANES) * sizeof<T>());
+    let high = low;
+    for (let i: usize = 0; i + LANES <= count; i += LANES) {
+      const values = v128.load(source + i * sizeof<T>());
+      if (sizeof<T>() < 8) low = v128.min<T>(low, values);
+      if (sizeof<T>() < 8) high = v128.max<T>(high, values);
+    }
+    v128.store(source, low);
+    v128.store(source, high, 16);
+    count = 2 * LANES;
+  }
+  for (let i: usize = 0; i < count; i++) {
+    const value = <i64> load<T>(source + i * sizeof<T>());
+    least = min(least, value);
+    greatest = max(greatest, value);
+  }
+  store<i64>(range, least);
+  store<i64>(range, greatest, 8);
+}
+
+/** Widens `range`, an i64 least and greatest, to hold these integers. Overwrites some of them. */
+export function widenRange(lane: Lane, source: usize, count: usize, range: usize): void {
+  if (lane == Lane.I8) rangeOf<i8>(source, count, range);
+  else if (lane == Lane.U8) rangeOf<u8>(source, count, range);
+  else if (lane == Lane.I16) rangeOf<i16>(source, count, range);
+  else if (lane == Lane.U16) rangeOf<u16>(source, count, range);
+  else if (lane == Lane.I32) rangeOf<i32>(source, count, range);
+  else if (lane == Lane.U32) rangeOf<u32>(source, count, range);
+  else rangeOf<i64>(source, count, range);
 }
 
 function vectorFloats<T>(source: usize, count: usize, floats: usize): void {
@@ -49,19 +95,26 @@ export function toFloats(lane: Lane, source: usize, count: usize, floats: usize)
   else scalarFloats<i64>(source, count, floats);
 }
 
-function wordsOf<T>(source: usize, count: usize, words: usize, flip: u64, nan: u64): void {
-  for (let i: usize = 0; i < count; i++) {
-    const value = load<T>(source + i * sizeof<T>());
-    if (isFloat<T>()) {
-      // Adding 0 turns -0 into 0. A negative float orders backwards, so all its bits are inverted.
-      const bits = reinterpret<i64>(<f64> value + 0.0);
-      const word = <u64> (bits ^ (bits >> 63 | SIGN)) ^ flip;
-      store<u64>(words + i * 8, value != value ? nan : word);
-    } else store<u64>(words + i * 8, <u64> <i64> value ^ SIGN ^ flip);
+function floatWords(floats: usize, count: usize, words: usize, flip: u64, nan: u64): void {
+  for (let at: usize = 0; at < count * 8; at += 16) {
+    // Adding 0 turns -0 into 0. A negative float orders backwards, so all its bits are inverted.
+    const bits = f64x2.add(v128.load(floats + at), f64x2.splat(0));
+    const inverted = v128.or(f64x2.lt(bits, f64x2.splat(0)), i64x2.splat(SIGN));
+    const word = v128.xor(v128.xor(bits, inverted), i64x2.splat(flip));
+    v128.store(words + at, v128.bitselect(word, i64x2.splat(nan), f64x2.eq(bits, bits)));
   }
 }
 
-/** Converts values to words. Every NaN gets the same word: the first or the last of all. */
+function wordsOf<T>(source: usize, count: usize, words: usize, flip: u64): void {
+  for (let i: usize = 0; i < count; i++) {
+    store<u64>(words + i * 8, <u64> <i64> load<T>(source + i * sizeof<T>()) ^ SIGN ^ flip);
+  }
+}
+
+/**
+ * Converts values to words, and may write one word past `count`. Every NaN gets the same word: the
+ * first or the last of all.
+ */
 export function toWords(
   lane: Lane,
   source: usize,
@@ -72,15 +125,34 @@ export function toWords(
 ): void {
   const flip: u64 = descending ? u64.MAX_VALUE : 0;
   const nan: u64 = nanLast ? u64.MAX_VALUE : 0;
-  if (lane == Lane.I8) wordsOf<i8>(source, count, words, flip, nan);
-  else if (lane == Lane.U8) wordsOf<u8>(source, count, words, flip, nan);
-  else if (lane == Lane.I16) wordsOf<i16>(source, count, words, flip, nan);
-  else if (lane == Lane.U16) wordsOf<u16>(source, count, words, flip, nan);
-  else if (lane == Lane.I32) wordsOf<i32>(source, count, words, flip, nan);
-  else if (lane == Lane.U32) wordsOf<u32>(source, count, words, flip, nan);
-  else if (lane == Lane.F32) wordsOf<f32>(source, count, words, flip, nan);
-  else if (lane == Lane.F64) wordsOf<f64>(source, count, words, flip, nan);
-  else wordsOf<i64>(source, count, words, flip, nan);
+  if (lane == Lane.I8) wordsOf<i8>(source, count, words, flip);
+  else if (lane == Lane.U8) wordsOf<u8>(source, count, words, flip);
+  else if (lane == Lane.I16) wordsOf<i16>(source, count, words, flip);
+  else if (lane == Lane.U16) wordsOf<u16>(source, count, words, flip);
+  else if (lane == Lane.I32) wordsOf<i32>(source, count, words, flip);
+  else if (lane == Lane.U32) wordsOf<u32>(source, count, words, flip);
+  else if (lane == Lane.I64) wordsOf<i64>(source, count, words, flip);
+  else {
+    if (lane == Lane.F32) scalarFloats<f32>(source, count, words);
+    floatWords(lane == Lane.F32 ? words : source, count, words, flip, nan);
+  }
+}
+
+/**
+ * Turns i64 items into f64, or f64 into i64, in place. Writes a bitmap with 1 for each that has kept
+ * its value.
+ */
+export function convertExactly(items: usize, count: usize, toFloat: bool, bitmap: usize): void {
+  memory.fill(bitmap, 0, (count + 7) >> 3);
+  for (let i: usize = 0; i < count; i++) {
+    const at = items + i * 8;
+    const float = toFloat ? <f64> load<i64>(at) : load<f64>(at);
+    const integer = toFloat ? load<i64>(at) : <i64> float;
+    // The conversion saturates, so 2^63 would pass for the greatest i64.
+    const isExact = <f64> integer == float && <i64> float == integer && float < <f64> SIGN;
+    store<i64>(at, toFloat ? reinterpret<i64>(float) : integer);
+    setBit(bitmap, i, isExact);
+  }
 }
 
 /** Gives each null row the id `spare`, so that no other kernel needs to know of nulls. */

@@ -5,8 +5,10 @@
 //   sum     f64 count, sum, rounding error of the sum, scaled sum of the huge values
 //   bigint  f64 count, unused, and a 128-bit sum as u64 low, i64 high
 //   spread  f64 count, first value, mean of the values less the first, sum of squared deviations
+//   pair    f64 count, sum of the products of deviations, then a pair for x and y of each of: first
+//           value, mean less the first, sum of squared deviations
 //   least   u64 word, u32 its row plus 1, unused
-import { HUGE_SHIFT, RECORD_BYTES } from "../../table_codes";
+import { HUGE_SHIFT, PAIR_BYTES, RECORD_BYTES } from "../../table_codes";
 
 function stateOf(states: usize, ids: usize, i: usize, size: usize): usize {
   return states + load<u32>(ids + i * 4) * size;
@@ -120,6 +122,56 @@ export function mergeSpreads(ids: usize, items: usize, count: usize, states: usi
       add(state + 16, step * share);
       add(state + 24, load<f64>(item, 24) + step * step * held * share);
     }
+  }
+}
+
+/** The same update for two columns at once, one in each lane. */
+export function spreadPairs(ids: usize, xs: usize, ys: usize, count: usize, states: usize): void {
+  for (let i: usize = 0; i < count; i++) {
+    const state = stateOf(states, ids, i, PAIR_BYTES);
+    const values = v128.load64_lane(ys + i * 8, v128.load64_zero(xs + i * 8), 1);
+    const seen = load<f64>(state) + 1;
+    if (seen == 1) v128.store(state, values, 16);
+    const shifted = f64x2.sub(values, v128.load(state, 16));
+    const step = f64x2.sub(shifted, v128.load(state, 32));
+    const mean = f64x2.add(v128.load(state, 32), f64x2.mul(step, f64x2.splat(1 / seen)));
+    const rest = f64x2.sub(shifted, mean);
+    store<f64>(state, seen);
+    inline.always(add(state + 8, f64x2.extract_lane(step, 0) * f64x2.extract_lane(rest, 1)));
+    v128.store(state, mean, 32);
+    v128.store(state, f64x2.add(v128.load(state, 48), f64x2.mul(step, rest)), 48);
+  }
+}
+
+export function mergePairs(ids: usize, items: usize, count: usize, states: usize): void {
+  for (let i: usize = 0; i < count; i++) {
+    const state = stateOf(states, ids, i, PAIR_BYTES);
+    const item = items + i * PAIR_BYTES;
+    const held = load<f64>(state);
+    const added = load<f64>(item);
+    if (held == 0) memory.copy(state, item, PAIR_BYTES);
+    else if (added != 0) {
+      const step = f64x2.add(
+        f64x2.sub(v128.load(item, 16), v128.load(state, 16)),
+        f64x2.sub(v128.load(item, 32), v128.load(state, 32)),
+      );
+      const share = added / (held + added);
+      const weighted = f64x2.mul(step, f64x2.splat(held * share));
+      const product = f64x2.extract_lane(step, 0) * f64x2.extract_lane(weighted, 1);
+      const squares = f64x2.add(v128.load(item, 48), f64x2.mul(step, weighted));
+      add(state, added);
+      add(state + 8, load<f64>(item, 8) + product);
+      v128.store(state, f64x2.add(v128.load(state, 32), f64x2.mul(step, f64x2.splat(share))), 32);
+      v128.store(state, f64x2.add(v128.load(state, 48), squares), 48);
+    }
+  }
+}
+
+/** Keeps the first or the last row, in the state of a least. The first id is that of `firstRow`. */
+export function keepEnd(ids: usize, count: usize, states: usize, firstRow: u32, last: bool): void {
+  for (let i: usize = 0; i < count; i++) {
+    const state = stateOf(states, ids, i, 16);
+    if (last || load<u32>(state, 8) == 0) store<u32>(state, firstRow + <u32> i + 1, 8);
   }
 }
 

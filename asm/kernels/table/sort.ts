@@ -97,6 +97,11 @@ export function listRows(rows: usize, count: usize): void {
   for (let i: usize = 0; i < count; i++) store<u32>(rows + i * 4, i);
 }
 
+/** Writes, at each of these u32 places, the index at which it is listed. */
+export function invertRows(places: usize, count: usize, rows: usize): void {
+  for (let i: usize = 0; i < count; i++) store<u32>(rows + load<u32>(places + i * 4) * 4, i);
+}
+
 /** Moves the null rows to the end, stably, and returns how many others there are. */
 export function moveNullsLast(rows: usize, count: usize, validity: usize, spare: usize): u32 {
   let kept: usize = 0;

@@ -20,18 +20,37 @@ function loadPadded(at: usize, length: usize): u64 {
   return load<u64>(at) & (length >= 8 ? u64.MAX_VALUE : (<u64> 1 << <u64> length * 8) - 1);
 }
 
-function compareTexts(bytes: usize, offsets: usize, left: usize, right: usize): i32 {
-  const a = startOf(bytes, offsets, left);
-  const b = startOf(bytes, offsets, right);
-  const difference = <i64> lengthOf(offsets, left) - <i64> lengthOf(offsets, right);
-  const shared = lengthOf(offsets, difference < 0 ? left : right);
+function compareBytes(a: usize, aLength: usize, b: usize, bLength: usize): i32 {
+  const shared = min(aLength, bLength);
   for (let i: usize = 0; i < shared; i += 8) {
     const unequal = inline.always(loadPadded(a + i, shared - i) ^ loadPadded(b + i, shared - i));
     if (unequal == 0) continue;
     const at = i + <usize> (ctz(unequal) >> 3);
     return <i32> load<u8>(a + at) - <i32> load<u8>(b + at);
   }
-  return <i32> (difference > 0) - <i32> (difference < 0);
+  return <i32> (aLength > bLength) - <i32> (aLength < bLength);
+}
+
+function compareTexts(bytes: usize, offsets: usize, left: usize, right: usize): i32 {
+  return inline.always(compareBytes(
+    startOf(bytes, offsets, left),
+    lengthOf(offsets, left),
+    startOf(bytes, offsets, right),
+    lengthOf(offsets, right),
+  ));
+}
+
+/** Writes a byte for each entry: 0 if it sorts before the entry `pivot`, 1 if equal, 2 if after. */
+export function compareWithText(
+  bytes: usize,
+  offsets: usize,
+  count: usize,
+  pivot: usize,
+  signs: usize,
+): void {
+  for (let i: usize = 0; i < count; i++) {
+    store<u8>(signs + i, 1 + max(min(compareTexts(bytes, offsets, i, pivot), 1), -1));
+  }
 }
 
 function hashText(start: usize, length: usize, seed: u32): u32 {
@@ -103,6 +122,45 @@ export function internTexts(
     }
   }
   return known;
+}
+
+/**
+ * Looks entries up in the table that `internTexts` made of another dictionary. Writes the first
+ * entry there that has the same text, or `missing`.
+ */
+export function findTexts(
+  bytes: usize,
+  offsets: usize,
+  count: usize,
+  found: usize,
+  heldBytes: usize,
+  heldOffsets: usize,
+  missing: u32,
+  table: usize,
+  mask: u32,
+  seed: u32,
+): void {
+  for (let i: usize = 0; i < count; i++) {
+    store<u32>(found + i * 4, hashText(startOf(bytes, offsets, i), lengthOf(offsets, i), seed));
+  }
+  for (let i: usize = 0; i < count; i++) {
+    const hash = load<u32>(found + i * 4);
+    let entry = missing;
+    for (let cell = hash & mask; entry == missing; cell = (cell + 1) & mask) {
+      const held = load<u32>(table + cell * 4);
+      if (held == 0) break;
+      if (((held ^ hash) & ~mask) != 0) continue;
+      const other = (held & mask) - 1;
+      const order = compareBytes(
+        startOf(bytes, offsets, i),
+        lengthOf(offsets, i),
+        startOf(heldBytes, heldOffsets, other),
+        lengthOf(heldOffsets, other),
+      );
+      if (order == 0) entry = other;
+    }
+    store<u32>(found + i * 4, entry);
+  }
 }
 
 /** As `keepLeast`, for u32 codes; a `sign` of -1 keeps the greatest. A state's word is a code. */

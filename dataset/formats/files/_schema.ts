@@ -1,6 +1,7 @@
 // The columns of many files, matched by name.
 import type { DataType, Field } from "../../../column/column.ts";
 import { show } from "../../../internal/check.ts";
+import { agreedField, commonType } from "../../operators/_widen.ts";
 import { listNames } from "./_members.ts";
 import type { FileFormat } from "./mod.ts";
 
@@ -15,32 +16,16 @@ interface Occurrence {
   readonly field: Field;
 }
 
-/** The narrowest type that holds the values of all these columns. */
-function widest(fields: readonly Field[]): DataType {
-  const types = new Set(fields.map((field) => field.type));
-  if (types.size === 1) return fields[0]!.type;
-  if (types.isSubsetOf(new Set(["date", "timestamp"]))) return "timestamp";
-  if (!types.isSubsetOf(new Set(["number", "bigint"]))) return "string";
-  return fields.every((field) => field.type === "bigint" || field.isWhole) ? "bigint" : "number";
-}
-
-/** What all the fields say alike. */
-function agreed([first, ...others]: readonly Field[]): Field {
-  const isAgreed = ([key, value]: [string, unknown]) =>
-    others.every((other) => JSON.stringify(other[key as keyof Field]) === JSON.stringify(value));
-  return Object.fromEntries(Object.entries(first!).filter(isAgreed)) as unknown as Field;
-}
-
 function merge(name: string, all: readonly Occurrence[], warn: FileFormat["warn"]): Field {
   const typed = all.filter(({ field }) => !field.isUntyped && !field.isEmpty);
   const deciding = typed.length > 0 ? typed : all;
   const fields = deciding.map(({ field }) => field);
-  const type = widest(fields);
+  const type = commonType(fields) ?? "string";
   const same = deciding.find(({ field }) => field.type === type) ?? deciding[0]!;
   const other = deciding.find(({ field }) => field.type !== same.field.type);
   const noted = deciding.find(({ field }) => field.note);
   const note = noted && `in ${noted.file}, ${noted.field.note}`;
-  if (!other) return { ...agreed(fields), note };
+  if (!other) return { ...agreedField(fields), note };
   if (type === "bigint" || type === "timestamp") return { name, type };
   const types = `${same.field.type} in ${same.file} and ${other.field.type} in ${other.file}`;
   const result = type === "string" ? "text" : "numbers, which round integers of over 15 digits";

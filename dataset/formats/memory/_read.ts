@@ -1,12 +1,12 @@
 // A dataset as the source of a scan.
 import type { Column } from "../../../column/column.ts";
+import { moveColumn, toShared } from "../../../column/share.ts";
 import { poolFor } from "../../../parallel/driver.ts";
 import type { JobOptions } from "../../../parallel/job.ts";
 import { type Batch, sliceBatch, type Table } from "../../_table.ts";
 import { operatorOf } from "../../plan/_pipeline.ts";
 import type { ReadRequest, Splits, TableReader } from "../_format.ts";
 import { decodeBatch, type Dictionaries } from "./_decode.ts";
-import { share } from "./_share.ts";
 
 const BATCH_ROWS = 2 ** 18;
 /** The least that a job costs: reading its columns once. */
@@ -34,7 +34,9 @@ function splitsOf(
   { pool }: JobOptions,
 ): Splits<RowRange, Dictionaries> {
   const operator = operatorOf(sink);
-  const size = operator.batchRows?.(sink) ?? BATCH_ROWS;
+  // Joining batches again would cost more than a pool saves on the join.
+  const isOnePass = sink.kind === "rows" && transforms.some(({ kind }) => kind === "join");
+  const size = isOnePass ? Infinity : operator.batchRows?.(sink) ?? BATCH_ROWS;
   const total = table.rows;
   const batchOf = ({ start, end }: RowRange) => sliceBatch(table.batch(columns), start, end);
   const bytes = table.batch(columns).columns.reduce(
@@ -57,7 +59,10 @@ function splitsOf(
     decode: (range) => decodeBatch(batchOf(range)),
     worker: mayShare ? tableWorker.locate : undefined,
     portable(range) {
-      share(columns.map((index) => table.columns[index]!));
+      // For good, so that the next query copies nothing.
+      for (const index of columns) {
+        table.columns[index]!.replace(moveColumn(table.read(index), toShared));
+      }
       return batchOf(range);
     },
     review({ start, end }, { note, partials }) {

@@ -2,7 +2,7 @@
 import { bitmapBytes } from "../../../column/bitmap.ts";
 import type { Column, Dictionary } from "../../../column/column.ts";
 import { compareEntries, entryCount, trimDictionary } from "../../../column/dictionary.ts";
-import { internEntries } from "../../../column/groups.ts";
+import { internEntries } from "../../../column/intern.ts";
 import { copyIn, type PageArena, type Span } from "../columnar/_lz77.ts";
 import { storeFixed, storeTexts } from "../columnar/_store.ts";
 import { evenOffsets } from "../columnar/_stored.ts";
