@@ -1,3 +1,4 @@
+import { textDecoder } from "../internal/text.ts";
 import { allocateCodes, type Column, type Dictionary } from "./column.ts";
 
 /** Offsets are 32 bits wide. */
@@ -8,7 +9,7 @@ const DECODED_BYTES = 16_384;
 
 const encoder = new TextEncoder();
 // A cell may begin with U+FEFF, which the decoder would drop by default.
-const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+const decoder = textDecoder("utf-8", { ignoreBOM: true });
 
 export function entryCount(dictionary: Dictionary): number {
   return dictionary.offsets.length - 1;

@@ -1,11 +1,11 @@
 // Writes gzip as one member whose blocks are deflated apart, so that workers can share them. A
 // block's bounds depend only on the data, so the bytes are the same with any pool.
-import { builtin } from "../internal/builtin.ts";
 import { poolFor, runParts } from "../parallel/driver.ts";
 import type { JobOptions } from "../parallel/job.ts";
 import type { Pool } from "../parallel/pool.ts";
 import { sharedArray } from "../parallel/shared_array.ts";
 import { tasks } from "../parallel/tasks.ts";
+import { crc32 } from "./_crc32.ts";
 import { deflateBlock } from "./_deflate.ts";
 import { workerUrl } from "./_worker.gen.ts";
 
@@ -63,31 +63,12 @@ function trailer(checksum: number, length: number): Uint8Array {
   return Uint8Array.of(...EMPTY_LAST_BLOCK, ...new Uint8Array(words.buffer));
 }
 
-/** For browsers, which have no zlib to take the checksum with. */
-async function* gzipAsStream(chunks: Chunks): AsyncGenerator<Uint8Array, void> {
-  const { readable, writable } = new CompressionStream("gzip");
-  const [reader, writer] = [readable.getReader(), writable.getWriter()];
-  (async () => {
-    for await (const block of new Blocks(undefined).of(chunks)) {
-      await writer.write(block as Uint8Array<ArrayBuffer>);
-    }
-    await writer.close();
-  })().catch((error) => writer.abort(error)).catch(() => {});
-  try {
-    for (let next; !(next = await reader.read()).done;) yield next.value;
-  } finally {
-    reader.cancel().catch(() => {});
-  }
-}
-
 /** Compresses chunks that hold about `size` bytes. Each is copied before the next is asked for. */
 export async function* gzip(
   chunks: Chunks,
   size: number | undefined,
   { pool, signal }: JobOptions,
 ): AsyncGenerator<Uint8Array, void> {
-  const crc32 = builtin("node:zlib")?.crc32;
-  if (!crc32) return yield* gzipAsStream(chunks);
   if (size !== undefined) {
     pool = size > BLOCK_BYTES ? poolFor(pool, { nanoseconds: size * NS_PER_BYTE }) : undefined;
   }

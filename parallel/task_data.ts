@@ -117,10 +117,15 @@ export async function checkCanLoadCode(): Promise<void> {
   if (isBrowser()) await allowedCodeUrl();
 }
 
+async function importable(dataUrl: string): Promise<string> {
+  if (isBrowser()) return (await allowedCodeUrl())(dataUrl);
+  // Bun takes what follows a dot in a data: URL for a file's ending.
+  return "Bun" in globalThis ? asBlobUrl(dataUrl) : dataUrl;
+}
+
 /** Imports a task on the current thread. Load once and call often: this parses the URL. */
 export async function loadTask({ url, name }: TaskData): Promise<TaskFunction> {
-  const isPageCode = url.startsWith("data:") && isBrowser();
-  const module = await importModule(isPageCode ? (await allowedCodeUrl())(url) : url);
+  const module = await importModule(url.startsWith("data:") ? await importable(url) : url);
   if (typeof module[name] === "function") return module[name] as TaskFunction;
   const found = Object.keys(module).filter((key) => typeof module[key] === "function");
   throw new TypeError(

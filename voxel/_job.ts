@@ -1,5 +1,5 @@
 // Runs a loop over the parts of an operation, through the driver.
-import { type PartContext, runParts } from "../parallel/driver.ts";
+import { type PartContext, runParts, startedPool } from "../parallel/driver.ts";
 import type { JobOptions } from "../parallel/job.ts";
 import type { Pool } from "../parallel/pool.ts";
 import type { TaskData } from "../parallel/task_data.ts";
@@ -48,6 +48,7 @@ export async function runLoop<Name extends LoopName>(
   { signal, onProgress }: JobOptions,
 ): Promise<void> {
   const { spec, parts, call, onResult } = job;
+  pool &&= await startedPool(pool, signal);
   const loop = pool ? undefined : await loadLoop(job.loop);
   const results = runParts<Part, unknown>({
     parts,

@@ -34,7 +34,7 @@ Deno.test("only the seams use Deno's own functions", () => {
 });
 
 Deno.test("no module that a browser may load imports one of Node's", () => {
-  const uses = outside([...SERVER_ROOMS, "internal/builtin.ts", "io/_deflate.ts"]).flatMap((file) =>
+  const uses = outside([...SERVER_ROOMS, "internal/builtin.ts"]).flatMap((file) =>
     importsOf(file).filter(({ kind, target }) => kind !== "type" && target.startsWith("node:"))
       .map(({ target }) => `${file}: ${target}`)
   );

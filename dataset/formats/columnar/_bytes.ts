@@ -1,4 +1,5 @@
 // Stored bytes as text, and back. Bytes that are not UTF-8 are spelt with \xHH escapes.
+import { textDecoder } from "../../../internal/text.ts";
 import type { Column } from "../../../column/column.ts";
 import type { Warn } from "./_errors.ts";
 import {
@@ -13,7 +14,7 @@ import {
 const BACKSLASH = 92;
 const CHECKED_BYTES = 2 ** 24;
 
-const strict = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+const strict = textDecoder("utf-8", { fatal: true, ignoreBOM: true });
 const encoder = new TextEncoder();
 
 function decodeOrNot(bytes: Uint8Array): string | undefined {
