@@ -25,5 +25,6 @@ export type * from "./types.ts";
 export * from "./formats/csv/mod.ts";
 export { detectFormat } from "./formats/detect.ts";
 export type { FilesOptions, Sources } from "./formats/files/mod.ts";
+export * from "./formats/json/mod.ts";
 export * from "./formats/text/mod.ts";
 export * from "./formats/write/mod.ts";

@@ -35,8 +35,8 @@ function kindOf(entry: Fs.Stats | Fs.Dirent) {
 }
 
 function statusOf(stats: Fs.Stats): FileStatus {
-  const { size, mode, uid, gid } = stats;
-  return { ...kindOf(stats), size, mode, uid, gid };
+  const { size, mtime, ino, mode, uid, gid } = stats;
+  return { ...kindOf(stats), size, mtime, ino, mode, uid, gid };
 }
 
 function fileOf(fs: typeof Fs, fd: number): OpenFile {

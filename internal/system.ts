@@ -8,6 +8,8 @@ export interface FileStatus {
   readonly isDirectory: boolean;
   readonly isSymlink: boolean;
   readonly size: number;
+  readonly mtime: Date | null;
+  readonly ino: number | null;
   readonly mode: number | null;
   readonly uid: number | null;
   readonly gid: number | null;

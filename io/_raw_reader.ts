@@ -1,10 +1,18 @@
-import { hasSystem, isSystemError, type OpenFile, Seek, system } from "../internal/system.ts";
+import { hasSystem, isSystemError, type OpenFile, system } from "../internal/system.ts";
+import { type LocalFile, readAt, versionOf } from "./local_file.ts";
 
 /**
  * A copy of the bytes from `start` to `end`, or to the end of the source. One call at a time. It may
  * be made in `room`, which has that length.
  */
 export type Slice = (start: number, end: number, room?: Uint8Array) => Promise<Uint8Array>;
+
+/** An open file that other threads can open too. */
+export interface OpenLocalFile {
+  readonly file: LocalFile;
+  /** Blocks, and moves the place that the file is read from. Gives the count of bytes. */
+  readAt(start: number, into: Uint8Array): number;
+}
 
 /** Bytes as they are stored or sent. */
 export interface RawReader {
@@ -17,6 +25,7 @@ export interface RawReader {
   readSome(into: Uint8Array): Promise<number>;
   /** For a source that can be read anywhere. It moves the place that `readSome` reads from. */
   readonly slice?: Slice;
+  readonly local?: OpenLocalFile | undefined;
   /** Never throws, and never waits for the other side. */
   close(): void;
 }
@@ -118,18 +127,9 @@ function openFailure(error: unknown, name: string): unknown {
   return reworded(error, `Cannot read ${name}: there is no such file; check the path`);
 }
 
-function readRange(
-  file: OpenFile,
-  start: number,
-  bytes: Uint8Array,
-): Uint8Array {
-  file.seekSync(start, Seek.start);
-  for (let filled = 0; filled < bytes.length;) {
-    const count = file.readSync(bytes.subarray(filled));
-    if (count === null) return bytes.slice(0, filled);
-    filled += count;
-  }
-  return bytes;
+function readRange(file: OpenFile, start: number, bytes: Uint8Array): Uint8Array {
+  const count = readAt(file, start, bytes);
+  return count < bytes.length ? bytes.slice(0, count) : bytes;
 }
 
 /**
@@ -146,7 +146,7 @@ function inTurns(file: OpenFile): RawReader["readSome"] {
   };
 }
 
-export async function fileReader(path: string | URL): Promise<RawReader> {
+export async function fileReader(path: string | URL, localPath?: string): Promise<RawReader> {
   const name = typeof path === "string" ? path : path.href;
   if (!hasSystem()) {
     throw new TypeError(
@@ -155,7 +155,8 @@ export async function fileReader(path: string | URL): Promise<RawReader> {
   }
   const file = await system().open(path).catch((error) => Promise.reject(openFailure(error, name)));
   try {
-    const { isFile, isDirectory, size } = file.statSync();
+    const status = file.statSync();
+    const { isFile, isDirectory, size } = status;
     if (isDirectory) throw new TypeError(`Cannot read ${name}: it is a directory; name a file`);
     return {
       name,
@@ -165,6 +166,12 @@ export async function fileReader(path: string | URL): Promise<RawReader> {
       slice: isFile
         ? (start, end, room = new Uint8Array(Math.max(Math.min(end, size) - start, 0))) =>
           Promise.resolve(readRange(file, start, room))
+        : undefined,
+      local: isFile && localPath
+        ? {
+          file: { path: localPath, version: versionOf(status) },
+          readAt: (start, into) => readAt(file, start, into),
+        }
         : undefined,
       close: () => file[Symbol.dispose](),
     };

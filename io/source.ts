@@ -2,6 +2,7 @@ import { hasSystem, isSystemError, system } from "../internal/system.ts";
 import {
   bytesReader,
   fileReader,
+  type OpenLocalFile,
   type RawReader,
   type Slice,
   streamReader,
@@ -34,6 +35,10 @@ export interface ByteReader extends AsyncDisposable {
   readonly repeatable: boolean;
   /** Random access, in place of `read`, where the source allows it and is not gzipped. */
   readonly slice?: Slice | undefined;
+  /** For a file that is not gzipped. After its `readAt`, `seek` before reading on. */
+  readonly local?: OpenLocalFile | undefined;
+  /** Only where there is `local`, and not within the first three bytes. */
+  seek(position: number): void;
   /** Fills `into` unless the input ends; 0 at the end. */
   read(into: Uint8Array): Promise<number>;
   /** Returns what a slow stream has so far: at least one byte, or 0 at the end. */
@@ -54,10 +59,12 @@ const GZIP_MAGIC = [0x1f, 0x8b, 0x08];
 
 async function openRaw(source: Source, options: OpenOptions): Promise<RawReader> {
   if (typeof source === "string" && !/^https?:\/\//i.test(source)) {
-    return fileReader(/^file:\/\//i.test(source) ? new URL(source) : source);
+    return fileReader(/^file:\/\//i.test(source) ? new URL(source) : source, pathOf(source));
   }
   if (source instanceof Uint8Array) return bytesReader(source);
-  if (source instanceof URL && source.protocol === "file:") return fileReader(source);
+  if (source instanceof URL && source.protocol === "file:") {
+    return fileReader(source, pathOf(source));
+  }
   if (typeof source === "string" || source instanceof URL) {
     return (await import("./http.ts")).download(source, options.signal, options.fetch);
   }
@@ -124,6 +131,16 @@ class Reader implements ByteReader {
 
   get slice(): Slice | undefined {
     return this.gzipped ? undefined : this.#raw.slice;
+  }
+
+  get local(): OpenLocalFile | undefined {
+    return this.gzipped ? undefined : this.#raw.local;
+  }
+
+  seek(position: number): void {
+    this.#assertOpen();
+    this.local!.readAt(this.position = position, new Uint8Array(0));
+    this.#ended = false;
   }
 
   async recogniseGzip(): Promise<void> {

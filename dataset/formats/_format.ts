@@ -34,6 +34,8 @@ export interface ReadRequest {
   readonly columns: readonly number[];
   /** The type that each of those will be widened to. Text read as it is keeps its spelling. */
   readonly types?: readonly DataType[];
+  /** The columns that are needed too, and taken for null since this file does not list them. */
+  readonly absent?: readonly string[];
   /** A row that fails one of these may be left out. They are tested again either way. */
   readonly filters: readonly PushedFilter[];
   /** No more rows than this, of those that pass the filters, are needed. */

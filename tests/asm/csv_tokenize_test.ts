@@ -42,7 +42,7 @@ function check(text) {
     if (end > 0) assert.equal(wordsAt(machine, REPORT, 1)[0], expected.lines);
   }
   const width = Math.max(1, ...expected.records.map((record) => record.length));
-  const grid = new Grid({ bytes: bytes.subarray(0, end), line: 1 }, {
+  const grid = new Grid(loadText(bytes.subarray(0, end)), end, { line: 1 }, {
     delimiter: 0x2c,
     quote: 0x22,
     width,
@@ -60,6 +60,9 @@ function check(text) {
     records.filter((cells) => cells.join("").trim())
       .map((cells) => Array.from({ length: width }, (_, i) => cells[i] ?? ""));
   assert.deepEqual(filled(rows), filled(expected.records.slice(0, expected.stray)));
+  if (expected.stray === undefined && end > 0) {
+    assert.deepEqual([grid.lines, grid.isCut], [expected.lines, false]);
+  }
   if (expected.stray === undefined) assert.equal(grid.fault, undefined);
   else if (end > 0 && end === bytes.length) assert.equal(grid.fault?.kind, "quote");
 }

@@ -16,3 +16,5 @@ export { parseBooleans } from "./words";
 export { keepCopiable } from "./spelling";
 export { parseTexts } from "./texts";
 export { narrowToInt32, packValidity } from "./pack";
+// JSON shares the kernels that parse cells.
+export { findJsonRecords, locateJsonValues, parseJsonRecords } from "./json_records";

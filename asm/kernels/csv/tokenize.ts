@@ -162,8 +162,8 @@ function storeLineEnd(out: usize, first: usize, separators: u64, ends: u64): u64
 /**
  * Fills `separators` with the address of the byte before the text, then of each delimiter and line
  * end outside quotes; and `lineEnds` with a pointer into `separators` for each line end. Returns
- * the number of records. It stops at text after a closing quote, and stores at `fault` the address
- * of that cell, or else 0.
+ * the number of records. It stops at text after a closing quote. Stores three u32 at `report`: the
+ * address of that cell, or else 0; the number of line ends; and whether it ended in quotes.
  */
 export function tokenize(
   text: usize,
@@ -172,11 +172,11 @@ export function tokenize(
   quote: u32,
   separators: usize,
   lineEnds: usize,
-  fault: usize,
+  report: usize,
 ): i32 {
   const delimiters = i8x16.splat(<i8> delimiter), quoteBytes = i8x16.splat(<i8> quote);
   const feeds = i8x16.splat(<i8> LF), returns = i8x16.splat(<i8> CR);
-  let inside: u64 = 0, afterQuote: u64 = 0, stray: u64 = 0;
+  let inside: u64 = 0, afterQuote: u64 = 0, stray: u64 = 0, quotedEnds: u64 = 0;
   let out = separators + 4, outEnds = lineEnds;
   store<u32>(separators, text - 1);
   for (let block = text; block < text + length && !stray; block += 64) {
@@ -187,7 +187,7 @@ export function tokenize(
       inline.always(matchAny(block, quoteBytes)),
       inline.always(matchAny(block, returns)),
     );
-    if (v128.any_true(special)) {
+    if (v128.any_true(special) || inside) {
       ends = inline.always(withLoneReturns(block, ends, returns));
       borders |= ends;
       const quotes = inline.always(match(block, quoteBytes));
@@ -199,10 +199,11 @@ export function tokenize(
         if (suspects) stray = strayCloser(block, suspects, delimiter, quote, text + length);
         borders &= stray - 1;
       }
+      quotedEnds += popcnt(ends & quoted);
+      borders &= ~quoted;
+      ends &= borders;
     }
     afterQuote = active >> 63;
-    borders &= ~quoted;
-    ends &= borders;
 
     // Storing more than there are, and advancing by the true count, spares mispredicted branches.
     let to = outEnds;
@@ -221,6 +222,9 @@ export function tokenize(
       to += 48;
     } while (borders);
   }
-  store<u32>(fault, stray ? load<u32>(out - 4) + 1 : 0);
-  return <i32> ((outEnds - lineEnds) >> 2);
+  const records = <i32> ((outEnds - lineEnds) >> 2);
+  store<u32>(report, stray ? load<u32>(out - 4) + 1 : 0);
+  store<u32>(report, records + <i32> quotedEnds, 4);
+  store<u32>(report, inside != 0, 8);
+  return records;
 }

@@ -1,14 +1,26 @@
 // Buffers for chunks are used again, by any reader of this thread: fresh memory is slow to touch,
 // and the garbage collector is slow to free shared memory.
+import type { ByteReader } from "../../../io/source.ts";
 import { sharedArray } from "../../../parallel/shared_array.ts";
+import type { SourceOptions } from "../_format.ts";
 
 /** The same with and without a pool, so that sums are added up in the same order. */
 export const CHUNK_BYTES = 512 * 1024;
 /** With room for a last line end that the file lacks. */
 const BUFFER_BYTES = CHUNK_BYTES + 1;
 const MAX_SPARE = 16;
+export const MAX_RECORD_BYTES = 16 * 2 ** 20;
+/** A smaller file is read before a worker has started. */
+const POOLED_BYTES = 4 * CHUNK_BYTES;
+/** A smaller one of many files is read before a worker has answered. */
+const POOLED_MEMBER_BYTES = 32_768;
 
 const spare = { plain: [] as Uint8Array[], shared: [] as Uint8Array[] };
+
+export function isWorthPooling({ gzipped, size }: ByteReader, job: SourceOptions): boolean {
+  const least = job.memberName ? POOLED_MEMBER_BYTES : POOLED_BYTES;
+  return Boolean(job.pool?.size) && (gzipped || (size ?? Infinity) >= least);
+}
 
 /** At least `length` bytes, with any contents. Only the usual size is ever shared. */
 export function takeBuffer(length: number, shared: boolean): Uint8Array {

@@ -1,7 +1,7 @@
 import { NO_QUOTE } from "../../../asm/csv_codes.ts";
 import { show } from "../../../internal/check.ts";
 import type { Advice } from "../../../internal/fix.ts";
-import { returnBuffer, takeBuffer } from "./_buffers.ts";
+import { MAX_RECORD_BYTES, returnBuffer, takeBuffer } from "./_buffers.ts";
 import type { Decoding } from "./_decoding.ts";
 import type { Chunk, Dialect } from "./_grid.ts";
 import { CR, type CsvMachine, endsLine, LF, loadText, REPORT, TEXT, wordsAt } from "./_machine.ts";
@@ -19,8 +19,6 @@ import {
 } from "./_syntax.ts";
 import type { CsvError } from "./error.ts";
 import type { CsvOptions } from "./types.ts";
-
-export const MAX_RECORD_BYTES = 16 * 2 ** 20;
 
 /** A chunk whose bytes are on loan. */
 export interface LentChunk extends Chunk {
@@ -149,6 +147,22 @@ export class ChunkReader {
     return undefined;
   }
 
+  /** Where in the file the next chunk starts, if the kernels can take the file's bytes as they are. */
+  offset({ quote, skipFooter }: Cutting): number | undefined {
+    const { text: { offset }, isWestern } = this.#decoding;
+    const isPlain = !isWestern && !skipFooter && !this.#quoteAdvice && this.#isStandard(quote);
+    return isPlain && offset !== undefined ? offset - this.#held.length : undefined;
+  }
+
+  /** Goes on at a record, after text in UTF-8 that was read elsewhere. */
+  seek(offset: number, line: number, wasAscii: boolean): void {
+    if (!wasAscii) this.#decoding.finish();
+    this.#decoding.text.seek(offset);
+    this.#held = new Uint8Array(0);
+    this.#ended = false;
+    this.line = line;
+  }
+
   tooLong(): CsvError {
     const problem = `the record is longer than the limit of ${MAX_RECORD_BYTES >> 20} MiB; ` +
       "if a quote in it never closes, close it";
@@ -198,10 +212,15 @@ export class ChunkReader {
     };
   }
 
+  #isStandard(quote: number): boolean {
+    const syntax = this.#syntax;
+    return !syntax.escape && !syntax.comment && (syntax.quote !== "" || quote === NO_QUOTE);
+  }
+
   /** The whole records at the start of the text, in RFC 4180, and where in the text they end. */
   #findRecords(text: Uint8Array, { delimiter, quote }: Cutting): Records {
     const syntax = this.#syntax;
-    const isStandard = !syntax.escape && !syntax.comment && (syntax.quote || quote === NO_QUOTE);
+    const isStandard = this.#isStandard(quote);
     const standard = isStandard ? text : toStandard(text, syntax, delimiter, quote);
     const machine = loadText(standard);
     const length = machine.kernels.findRecords(TEXT, standard.length, delimiter, quote, REPORT);
@@ -224,7 +243,7 @@ export class ChunkReader {
     let { length } = this.#held;
     buffer.set(this.#held);
     if (this.#ended || length >= size) return length;
-    length += await this.#decoding.read(buffer.subarray(length, size));
+    length += await this.#decoding.text.read(buffer.subarray(length, size));
     this.#ended = length < size;
     return length;
   }

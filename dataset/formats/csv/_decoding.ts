@@ -1,6 +1,6 @@
 // The kernels read UTF-8. Windows-1252 shares its line ends and quotes, so it is converted chunk by
 // chunk, and can be recognised anywhere in a file; any other encoding is converted as it is read.
-import { byteOrderMark, SIGNATURE_BYTES, transcode, unmarkedUtf16 } from "../../../io/encoding.ts";
+import { TextReader } from "../../../io/encoding.ts";
 import { sniffBinary, wrongType } from "../../../io/file_type.ts";
 import type { ByteReader } from "../../../io/source.ts";
 import { show } from "../../../internal/check.ts";
@@ -18,54 +18,40 @@ const OTHER_ENCODINGS = advice(
     "or euc-kr",
 );
 
-/** A source's text, without its byte order mark. */
+/** Works out the encoding of a source's text, and says what it has found. */
 export class Decoding {
-  readonly #reader: ByteReader;
+  /** Pass whole lines of it to `toUtf8`. */
+  readonly text: TextReader;
+  readonly #name: string;
   readonly #onGuess: CsvOptions["onGuess"];
   /** Undefined while all the bytes have been ASCII. */
   #encoding: string | undefined;
   #isGiven = false;
   #check: WesternCheck | undefined;
   #hasDoubted = false;
-  #transcoded: AsyncGenerator<Uint8Array, void> | undefined;
-  #pending: Uint8Array = new Uint8Array(0);
 
-  private constructor(reader: ByteReader, onGuess: CsvOptions["onGuess"]) {
-    this.#reader = reader;
+  private constructor(name: string, text: TextReader, onGuess: CsvOptions["onGuess"]) {
+    this.#name = name;
+    this.text = text;
     this.#onGuess = onGuess;
   }
 
   static async open(reader: ByteReader, { encoding, onGuess }: CsvOptions): Promise<Decoding> {
-    const decoding = new Decoding(reader, onGuess);
-    const buffer = new Uint8Array(SIGNATURE_BYTES);
-    const start = buffer.subarray(0, await reader.read(buffer));
-    const type = sniffBinary(start);
-    if (type) throw lineError(reader.name, 1, wrongType(type, "CSV"));
-    const mark = byteOrderMark(start);
     const given = encoding && new TextDecoder(encoding).encoding;
-    const found = decoding.#encoding = mark?.encoding ?? given ?? unmarkedUtf16(start);
-    decoding.#isGiven = Boolean(given && !mark);
-    if (found && found !== given) {
-      decoding.#report(Boolean(given), mark ? ", by its byte order mark" : "");
+    const text = await TextReader.open(reader, given);
+    const type = sniffBinary(text.start);
+    if (type) throw lineError(reader.name, 1, wrongType(type, "CSV"));
+    const decoding = new Decoding(reader.name, text, onGuess);
+    decoding.#encoding = text.encoding;
+    decoding.#isGiven = Boolean(given && !text.hasMark);
+    if (text.encoding && text.encoding !== given) {
+      decoding.#report(Boolean(given), text.hasMark ? ", by its byte order mark" : "");
     }
-    const text = start.subarray(mark?.length);
-    if (!found || found === "utf-8" || found === WESTERN) decoding.#pending = text;
-    else decoding.#transcoded = transcode(reader, text, found);
     return decoding;
   }
 
-  /** Fills `into`, unless the text ends. Pass whole lines of it to `toUtf8`. */
-  async read(into: Uint8Array): Promise<number> {
-    for (let filled = 0;;) {
-      const part = this.#pending.subarray(0, into.length - filled);
-      into.set(part, filled);
-      this.#pending = this.#pending.subarray(part.length);
-      if ((filled += part.length) === into.length) return filled;
-      if (!this.#transcoded) return filled + await this.#reader.read(into.subarray(filled));
-      const { value } = await this.#transcoded.next();
-      if (!value) return filled;
-      this.#pending = value;
-    }
+  get isWestern(): boolean {
+    return this.#encoding === WESTERN;
   }
 
   /** The lines, which `machine` has loaded, in valid UTF-8: the same array if they already are. */
@@ -75,7 +61,7 @@ export class Decoding {
     if (ascii === length) return bytes;
     const lineAt = (at: number) => line + countLines(bytes, 0, at);
     const refuse = (at: number, ...parts: (string | Advice)[]) =>
-      lineError(this.#reader.name, lineAt(at), ...parts);
+      lineError(this.#name, lineAt(at), ...parts);
     // No option reads a file that has shown two encodings.
     const refuseMix = (at: number, encoding: string) =>
       refuse(

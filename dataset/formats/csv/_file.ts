@@ -5,14 +5,17 @@ import { matchFields } from "../../../expr/names.ts";
 import { findFields } from "../../_arguments.ts";
 import type { SourceOptions, Splits } from "../_format.ts";
 import { workerTask } from "../_worker_code.ts";
-import { CHUNK_BYTES } from "./_buffers.ts";
+import { CHUNK_BYTES, isWorthPooling } from "./_buffers.ts";
 import { ChunkReader, type Cutting, type LentChunk } from "./_chunks.ts";
 import { Decoding } from "./_decoding.ts";
 import { RowChecks } from "./_row_checks.ts";
 import type { Dialect } from "./_grid.ts";
 import { Inference } from "./_inference.ts";
 import { type Layout, readLayout } from "./_layout.ts";
-import { type ChunkWork, decodeChunk, type ParsedChunk } from "./_parse.ts";
+import type { FileRange } from "./_load.ts";
+import { CHANGED, lineError } from "./_messages.ts";
+import { type ChunkTask, type ChunkWork, decodeChunk, type ParsedChunk } from "./_parse.ts";
+import { LineRanges } from "./_ranges.ts";
 import { rowError } from "./_row_faults.ts";
 import type { CsvOptions } from "./types.ts";
 
@@ -21,21 +24,19 @@ export interface Settings extends CsvOptions {
   readonly chunkBytes?: number;
 }
 
-export interface CsvSplit {
-  readonly chunk: LentChunk;
-  readonly work: ChunkWork;
-  /** Which chunk of the file it is. */
+export interface CsvSplit extends ChunkTask {
+  readonly text: LentChunk | FileRange;
+  /** Which chunk of the file it is, or -1 in place of a range that will be read again. */
   readonly index: number;
   /** How many bytes of the source were read for it. */
   readonly size: number;
+  /** It is decoded in place of one that has been reviewed. */
+  readonly isRepeat?: boolean;
 }
 
 /** A column costs something in each chunk, so wide tables get larger chunks. */
 const BYTES_PER_COLUMN = 256;
-/** A smaller file is read before a worker has started. */
-const POOLED_BYTES = 4 * CHUNK_BYTES;
-/** A smaller one of many files is read before a worker has answered. */
-const POOLED_MEMBER_BYTES = 32_768;
+const NO_TEXT: LentChunk = { bytes: new Uint8Array(0), line: 0, endLine: 0, release() {} };
 
 /** Among many files, one may lack a column that is given a type. */
 function givenTypes(names: readonly string[], types: CsvOptions["types"], isMember: boolean) {
@@ -46,6 +47,15 @@ function givenTypes(names: readonly string[], types: CsvOptions["types"], isMemb
   const byIndex: DataType[] = [];
   given.forEach(([, type], i) => byIndex[indexes[i]!] = type);
   return byIndex;
+}
+
+/** The same, with its lines counted from `line` and not from 0. */
+function fromLine(parsed: ParsedChunk, line: number): ParsedChunk {
+  const stats = parsed.stats.map((column) => {
+    const examples = column.examples.map((cell) => ({ ...cell, line: line + cell.line }));
+    return { ...column, examples };
+  });
+  return { ...parsed, stats };
 }
 
 /** A CSV file that is open at its first row of data. Its rows can be read once. */
@@ -60,6 +70,9 @@ export class CsvFile implements AsyncDisposable {
   /** It is one of many files. */
   readonly #isMember: boolean;
   #first: LentChunk | undefined;
+  #ranges: LineRanges | undefined;
+  /** What has been reviewed: its last chunk, the line after that, and what its ranges held. */
+  readonly #seen = { index: -1, line: 1, hasUnicode: false };
 
   private constructor(
     reader: ByteReader,
@@ -86,9 +99,7 @@ export class CsvFile implements AsyncDisposable {
       settings.onGuess?.({ option: "skipFooter", value: 0, warning: true, message, fixes: [] });
     const reader = await openSource(source, { signal: job.signal, onWarning });
     try {
-      const least = job.memberName ? POOLED_MEMBER_BYTES : POOLED_BYTES;
-      const isSmall = !reader.gzipped && (reader.size ?? Infinity) < least;
-      const isPooled = !!job.pool?.size && !isSmall;
+      const isPooled = isWorthPooling(reader, job);
       const chunks = new ChunkReader(reader.name, await Decoding.open(reader, settings), isPooled);
       const layout = await readLayout(reader.name, chunks, settings);
       return new CsvFile(reader, chunks, layout, settings, isPooled, job.memberName !== undefined);
@@ -120,7 +131,7 @@ export class CsvFile implements AsyncDisposable {
     });
     this.#first = await this.#chunks.next(this.#cutting);
     if (!this.#first) return columns;
-    const { fault, stats } = decodeChunk({ chunk: this.#first, work: this.workOn(columns) }).note;
+    const { fault, stats } = decodeChunk({ text: this.#first, work: this.workOn(columns) }).note;
     if (fault) throw rowError(this.reader.name, fault, this.dialect);
     stats.forEach((found, index) => columns[index]!.add(found));
     const marks = columns.filter((column) => column.inferred.type === "number")
@@ -136,15 +147,16 @@ export class CsvFile implements AsyncDisposable {
 
   /**
    * Each chunk, parsed as `workFor` says when its turn comes; chunks with no work are passed over.
-   * A chunk's bytes are valid until the next one is asked for.
+   * A chunk's bytes are valid until the next one is asked for. `review` sees each in order, and may
+   * give other work to do on it instead.
    */
   splits(
     workFor: (index: number) => ChunkWork | undefined,
-    review?: (split: CsvSplit, parsed: ParsedChunk) => CsvSplit | void,
+    review?: (split: CsvSplit, parsed: ParsedChunk) => ChunkWork | void,
   ): Splits<CsvSplit, ParsedChunk> {
     const { reader, dialect } = this;
     const checks = new RowChecks(reader.name, dialect, this.#settings);
-    let reviewed = -1;
+    const seen = this.#seen;
     return {
       parts: this.#cut(workFor),
       total: reader.size,
@@ -154,31 +166,57 @@ export class CsvFile implements AsyncDisposable {
       worker: this.#isPooled && (this.#isMember || !this.isShort)
         ? () => workerTask("runCsvSplit")
         : undefined,
-      portable: ({ chunk: { bytes, line, isLast }, work }) => ({
-        chunk: { bytes, line, isLast },
+      portable: ({ text, work }) => ({
+        text: "bytes" in text ? { bytes: text.bytes, line: text.line, isLast: text.isLast } : text,
         work,
       }),
-      release: (split) => split.chunk.release(),
-      review(split, { note: parsed }) {
-        if (split.index === reviewed) return;
-        reviewed = split.index;
-        if (parsed.fault) throw rowError(reader.name, parsed.fault, dialect);
-        checks.add(split.chunk, parsed);
-        return review?.(split, parsed);
+      release: ({ text }) => "bytes" in text && text.release(),
+      review: (split, { note }) => {
+        const { text, index } = split;
+        if (split.isRepeat) {
+          if (note.needsReader) throw lineError(reader.name, seen.line, CHANGED);
+          return;
+        }
+        const chunk = "bytes" in text ? text : undefined;
+        if (!chunk && !this.#ranges!.review(text as FileRange, !note.needsReader)) {
+          return { ...split, text: NO_TEXT, index: -1, isRepeat: true };
+        }
+        if (note.fault) throw rowError(reader.name, note.fault, dialect);
+        const parsed = chunk ? note : fromLine(note, seen.line);
+        seen.index = index;
+        seen.line = chunk?.endLine ?? seen.line + note.lines;
+        seen.hasUnicode ||= Boolean(note.hasUnicode);
+        checks.add(chunk, parsed);
+        const work = review?.(split, parsed);
+        return work && { ...split, work, isRepeat: true };
       },
       finish: () => checks.finish(),
     };
   }
 
   async *#cut(workFor: (index: number) => ChunkWork | undefined): AsyncGenerator<CsvSplit, void> {
+    const [chunks, cutting, seen] = [this.#chunks, this.#cutting, this.#seen];
     let position = 0;
+    const advance = (to: number) => -position + (position = Math.max(position, to));
     for (let index = 0;; index++) {
-      const chunk = this.#first ?? await this.#chunks.next(this.#cutting);
+      const chunk = this.#first ?? await chunks.next(cutting);
       if (!chunk) return;
       this.#first = undefined;
       const work = workFor(index);
       if (!work) chunk.release();
-      else yield { chunk, work, index, size: -position + (position = this.reader.position) };
+      else yield { text: chunk, work, index, size: advance(this.reader.position) };
+      if (this.#ranges || !work) continue;
+      const [first, line] = [index, chunks.line];
+      this.#ranges = new LineRanges(this.reader, chunks.offset(cutting), cutting.chunkBytes);
+      for (const text of this.#ranges) {
+        // Each range has to be looked at, to know that the next starts with a record.
+        const work = workFor(++index) ?? this.workOn([]);
+        yield { text, work, index, size: advance(text.end) };
+      }
+      const offset = await this.#ranges.reviewed();
+      if (offset === undefined) continue;
+      index = Math.max(seen.index, first);
+      chunks.seek(offset, index > first ? seen.line : line, !seen.hasUnicode);
     }
   }
 

@@ -1,5 +1,5 @@
 import { OVERRUN, TOO_FEW_CELLS } from "../../../asm/csv_codes.ts";
-import { type CsvMachine, endsLine, loadText, REPORT, TEXT, wordsAt } from "./_machine.ts";
+import { type CsvMachine, endsLine, REPORT, TEXT, wordsAt } from "./_machine.ts";
 
 /** What the first rows of a file show. It only decides what a message about a row suggests. */
 export interface Clues {
@@ -69,6 +69,10 @@ const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 export class Grid {
   readonly machine: CsvMachine;
   readonly rows: number;
+  /** Its line ends, with those in quotes. */
+  readonly lines: number;
+  /** The text ends inside quotes. */
+  readonly isCut: boolean;
   /** Rows of delimiters that were dropped. */
   readonly blankRows: number;
   /** Why the chunk is no table. */
@@ -77,7 +81,8 @@ export class Grid {
   readonly oddRows: RowFault[] = [];
   /** The cells of the column that was located last. */
   readonly cells: number;
-  readonly #chunk: Chunk;
+  readonly #length: number;
+  readonly #place: Omit<Chunk, "bytes">;
   readonly #dialect: Dialect;
   readonly #rowList: number;
   readonly #spill: number;
@@ -86,18 +91,21 @@ export class Grid {
   readonly #lineEnds: number[] = [];
   #searched = 0;
 
-  constructor(chunk: Chunk, dialect: Dialect) {
-    const { length } = chunk.bytes;
+  /** The machine has the text loaded. */
+  constructor(machine: CsvMachine, length: number, place: Omit<Chunk, "bytes">, dialect: Dialect) {
     const { delimiter, quote, width, required, usualCells, rules } = dialect;
-    const machine = this.machine = loadText(chunk.bytes);
-    this.#chunk = chunk;
+    this.machine = machine;
+    this.#length = length;
+    this.#place = place;
     this.#dialect = dialect;
     this.#spill = this.allocate(length);
     const separators = this.allocate(length * 4 + 4);
     const lineEnds = this.allocate(length * 4);
     const records = machine.kernels
       .tokenize(TEXT, length, delimiter, quote, separators, lineEnds, REPORT);
-    const stray = wordsAt(machine, REPORT, 1)[0]!;
+    const [stray, lines = 0, isCut] = wordsAt(machine, REPORT, 3);
+    this.lines = lines;
+    this.isCut = isCut === 1;
     machine.extend(lineEnds + records * 4 + OVERRUN);
     const rows = this.#rowList = this.allocate(records * 8);
     const faults = this.allocate(records * 12);
@@ -187,7 +195,7 @@ export class Grid {
   lineAt(offset: number): number {
     const ends = this.#lineEnds;
     for (; this.#searched < offset; this.#searched++) {
-      if (endsLine(this.#chunk.bytes, this.#searched)) ends.push(this.#searched);
+      if (endsLine(this.machine.bytes, TEXT + this.#searched)) ends.push(this.#searched);
     }
     let [low, high] = [0, ends.length];
     while (low < high) {
@@ -195,18 +203,19 @@ export class Grid {
       if (ends[middle]! < offset) low = middle + 1;
       else high = middle;
     }
-    return this.#chunk.line + low;
+    return this.#place.line + low;
   }
 
   #surroundings(offset: number): Pick<RowFault, "rest" | "isApart"> {
-    const { bytes, isLast } = this.#chunk;
+    const bytes = this.machine.bytes.subarray(TEXT, TEXT + this.#length);
+    const { isLast } = this.#place;
     const textOf = (start: number, end?: number) => decoder.decode(bytes.slice(start, end));
     const isApart = /(?:\n\r?\n|\r\r)$/.test(textOf(Math.max(offset - 3, 0), offset));
     return { isApart, rest: isLast && bytes.length - offset < FOOTER_BYTES ? textOf(offset) : "" };
   }
 
   #faultAt(kind: RowFault["kind"], address: number, cells: number): RowFault {
-    const end = Math.min(address + SHOWN_BYTES, TEXT + this.#chunk.bytes.length);
+    const end = Math.min(address + SHOWN_BYTES, TEXT + this.#length);
     const text = decoder.decode(this.machine.bytes.subarray(address, end)).split(/[\r\n]/)[0]!;
     return { kind, line: this.lineAt(address - TEXT), cells, text };
   }

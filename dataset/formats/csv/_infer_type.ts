@@ -2,7 +2,7 @@
 import * as Trait from "../../../asm/csv_codes.ts";
 import type { DataType } from "../../../column/column.ts";
 import { type Advice, advice, type Fix, setOption } from "../../../internal/fix.ts";
-import { type Format, RULED_OUT } from "./_columns.ts";
+import { type Format, RULED_OUT } from "./_cells.ts";
 import { type ColumnStats, type Example, type Family, firstExample, FITS } from "./_stats.ts";
 import { setType } from "./_messages.ts";
 import type { CsvOptions } from "./types.ts";

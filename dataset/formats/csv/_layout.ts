@@ -2,7 +2,8 @@
 import * as Rule from "../../../asm/csv_codes.ts";
 import { advice, setOption } from "../../../internal/fix.ts";
 import { sniffText, wrongType } from "../../../io/file_type.ts";
-import { type ChunkReader, MAX_RECORD_BYTES } from "./_chunks.ts";
+import { MAX_RECORD_BYTES } from "./_buffers.ts";
+import type { ChunkReader } from "./_chunks.ts";
 import type { Clues, Dialect } from "./_grid.ts";
 import { classifyFirstRow, type FirstRow, isValue } from "./_header.ts";
 import { layoutGuesses } from "./_layout_guesses.ts";

@@ -37,7 +37,7 @@ export function lookalikes(
     readings: columns.map((column) => ({ column, format, families: FAMILIES, known: -1 })),
   };
   const chunk = { bytes: start.subarray(0, length), line: 1 };
-  const { stats } = decodeChunk({ chunk, work }).note;
+  const { stats } = decodeChunk({ text: chunk, work }).note;
   return columns.filter((_, i) => {
     const traits = stats[i]?.traits ?? 0;
     return traits & FITS && !(traits & (MISFIT | QUOTED | BARE));

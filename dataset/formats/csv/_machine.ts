@@ -17,16 +17,21 @@ export const TEXT = SCRATCH_START + 8192;
 
 let current: CsvMachine | undefined;
 
-/** Copies text into the arena, between the line feed and the zeros that the kernels expect. */
-export function loadText(text: Uint8Array): CsvMachine {
+/** An arena with room at `TEXT`, between the line feed and the zeros that the kernels expect. */
+export function roomForText(length: number): CsvMachine {
   current?.release();
   current = Arena.lease(binary);
-  const end = TEXT + text.length;
+  const end = TEXT + length;
   current.extend(end + OVERRUN);
   current.bytes[TEXT - 1] = LF;
-  current.bytes.set(text, TEXT);
   current.bytes.fill(0, end, end + OVERRUN);
   return current;
+}
+
+export function loadText(text: Uint8Array): CsvMachine {
+  const machine = roomForText(text.length);
+  machine.bytes.set(text, TEXT);
+  return machine;
 }
 
 export function wordsAt(machine: CsvMachine, address: number, count: number): Uint32Array {

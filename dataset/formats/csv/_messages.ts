@@ -11,6 +11,8 @@ type Parts = readonly (string | Fix | Advice)[];
 export const BINARY =
   "it has a zero byte, so it is a binary or damaged file; export the table as CSV";
 
+export const CHANGED = "it changed while it was being read; read it again";
+
 export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }

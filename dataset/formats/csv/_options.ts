@@ -11,7 +11,12 @@ import { FILES_RULES } from "../files/mod.ts";
 import type { CsvGuess, CsvOptions } from "./types.ts";
 
 const ACTION = "read CSV";
-const TYPE = oneOf("number", "bigint", "boolean", "string", "date", "timestamp");
+export const DATA_TYPES = ["number", "bigint", "boolean", "string", "date", "timestamp"];
+export const TYPES: Rule = {
+  type: "object",
+  wanted: 'an object such as { zip: "string" }',
+  accepts: (types: object | null) => types !== null && !(Symbol.iterator in types),
+};
 
 function oneOf(...choices: readonly string[]): Rule {
   const wanted = choices.map(show).join(" or ");
@@ -64,11 +69,7 @@ const RULES: Record<keyof CsvOptions | "pool" | "signal" | "onProgress", Rule> =
   },
   decimal: oneOf(".", ","),
   dateOrder: oneOf("dmy", "mdy", "ymd"),
-  types: {
-    type: "object",
-    wanted: 'an object such as { zip: "string" }',
-    accepts: (types: object | null) => types !== null && !(Symbol.iterator in types),
-  },
+  types: TYPES,
   inferFrom: oneOf("start", "all"),
   fileColumn: FILES_RULES.fileColumn!,
   onGuess: FUNCTION,
@@ -109,7 +110,7 @@ export function checkCsvOptions<Options extends CsvOptions>(
   for (const [name, rule] of known) check(name, options[name as keyof Options], rule);
   const { types, nullValues, delimiter, quote = '"', onGuess = warnOnConsole } = options;
   for (const [name, type] of Object.entries(types ?? {})) {
-    check(`the type of ${show(name)}`, type ?? null, TYPE);
+    check(`the type of ${show(name)}`, type ?? null, oneOf(...DATA_TYPES));
   }
   checkDiffers("delimiter", delimiter, "quote", quote);
   checkDiffers("escape", options.escape, "delimiter", delimiter);

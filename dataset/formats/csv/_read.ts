@@ -1,23 +1,25 @@
 import type { Source } from "../../../io/source.ts";
 import type { Column, Field } from "../../../column/column.ts";
+import { checkOptions } from "../../../internal/check.ts";
+import { JOB_RULES } from "../../../parallel/driver.ts";
 import type { JobOptions } from "../../../parallel/job.ts";
 import { concatColumns } from "../../../column/concat.ts";
 import type { Batch } from "../../_table.ts";
 import { passThrough } from "../../plan/_pipeline.ts";
 import { runSplits } from "../../plan/_splits.ts";
-import type { Format } from "./_columns.ts";
+import type { Format } from "./_cells.ts";
 import { CsvFile, type Settings } from "./_file.ts";
 import type { Chunk } from "./_grid.ts";
 import type { Inference } from "./_inference.ts";
-import { lineError } from "./_messages.ts";
+import { CHANGED, lineError } from "./_messages.ts";
 import { decodeChunk } from "./_parse.ts";
 import { readsAlike } from "./_infer_type.ts";
 
 /** One chunk's rows, as they were read with what was known at the time. */
 interface Part {
-  /** Its bytes are kept only if the source cannot be read again. */
-  readonly chunk: Chunk;
-  readonly endLine: number;
+  /** Kept only if the source cannot be read again. */
+  readonly chunk: Chunk | undefined;
+  readonly lines: number;
   readonly rows: number;
   readonly columns: Column[];
   readonly formats: readonly Format[];
@@ -30,20 +32,20 @@ async function readParts(
   job: JobOptions,
 ): Promise<Part[]> {
   const parts: Part[] = [];
-  const splits = file.splits(() => file.workOn(columns, true));
-  for await (const outcome of runSplits(splits, passThrough(columns.length), job)) {
-    const { split: { chunk, work }, note: parsed, partials } = outcome;
+  const splits = file.splits(() => file.workOn(columns, true), (_, parsed) => {
     for (const [index, stats] of parsed.stats.entries()) {
       const column = columns[index]!;
       column.add(stats);
       if (!column.isOpen) column.checkType();
     }
+  });
+  for await (const outcome of runSplits(splits, passThrough(columns.length), job)) {
+    const { split: { text, work, index }, note: parsed, partials } = outcome;
+    if (index < 0) continue;
+    const isKept = "bytes" in text && !file.reader.repeatable;
     parts.push({
-      chunk: {
-        bytes: chunk.bytes.slice(0, file.reader.repeatable ? 0 : undefined),
-        line: chunk.line,
-      },
-      endLine: chunk.endLine,
+      chunk: isKept ? { bytes: text.bytes.slice(), line: text.line } : undefined,
+      lines: parsed.lines,
       rows: parsed.rows,
       columns: [...partials[0]?.columns ?? []],
       formats: work.readings.map((reading) => reading.format),
@@ -72,18 +74,19 @@ async function revise(
   if (last < 0) return;
   if (!first.reader.repeatable) {
     return parts.forEach(({ chunk }, index) => {
-      if (needed[index]) replace(index, decodeChunk({ chunk, work }).batches);
+      if (needed[index]) replace(index, decodeChunk({ text: chunk!, work }).batches);
     });
   }
   await using file = await reopen();
   const splits = file.splits((index) => needed[index] ? work : undefined);
   for await (const { split, note, partials } of runSplits(splits, passThrough(stale.length), job)) {
-    const { chunk, index } = split;
-    if (note.rows !== parts[index]!.rows || chunk.endLine !== parts[index]!.endLine) break;
+    const { index } = split;
+    if (index < 0) continue;
+    if (note.rows !== parts[index]!.rows || note.lines !== parts[index]!.lines) break;
     replace(index, partials);
     if (index === last) return;
   }
-  throw lineError(file.reader.name, 1, "it changed while it was being read; read it again");
+  throw lineError(file.reader.name, 1, CHANGED);
 }
 
 export async function readTable(
@@ -91,6 +94,7 @@ export async function readTable(
   settings: Settings,
   { pool, signal, onProgress }: JobOptions,
 ): Promise<Batch & { fields: Field[] }> {
+  checkOptions("read CSV", { pool }, JOB_RULES);
   await using file = await CsvFile.open(source, settings, { pool, signal });
   const inferences = await file.inferColumns();
   const parts = await readParts(file, inferences, { pool, signal, onProgress });

@@ -36,7 +36,8 @@ export class RowChecks {
     this.#options = options;
   }
 
-  add({ bytes, endLine }: LentChunk, { rows, blankRows, oddRows, tail }: ParsedChunk): void {
+  /** A range has no chunk, and is never the end of the file. */
+  add(chunk: LentChunk | undefined, { rows, blankRows, oddRows, tail }: ParsedChunk): void {
     for (const row of oddRows) {
       if (row.kind === "uneven" && !this.#isEven) continue;
       this.#isEven &&= row.kind !== "uneven";
@@ -44,8 +45,9 @@ export class RowChecks {
     }
     this.#blankRows += blankRows;
     if (rows === 0) return;
-    if (bytes.length - tail > TAIL_BYTES) this.#tails = [];
-    else this.#tails = [...this.#tails.slice(-1), { bytes: bytes.slice(tail), endLine }];
+    if (!chunk || chunk.bytes.length - tail > TAIL_BYTES) return void (this.#tails = []);
+    const { bytes, endLine } = chunk;
+    this.#tails = [...this.#tails.slice(-1), { bytes: bytes.slice(tail), endLine }];
   }
 
   /** Reports what it found, and throws for a footnote that leaves no doubt. */

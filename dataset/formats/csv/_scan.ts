@@ -7,7 +7,7 @@ import type { SourceOptions, Splits, TableReader, TableSource } from "../_format
 import { asLateChange } from "../files/_collect.ts";
 import { CsvFile, type CsvSplit, type Settings } from "./_file.ts";
 import type { Inference } from "./_inference.ts";
-import { lineError } from "./_messages.ts";
+import { CHANGED, lineError } from "./_messages.ts";
 import type { ParsedChunk } from "./_parse.ts";
 import { readsAlike } from "./_infer_type.ts";
 import type { ColumnStats } from "./_stats.ts";
@@ -28,10 +28,12 @@ async function lookAhead(
     pool,
     signal,
   });
-  const splits = file.splits((index) => index > 0 ? file.workOn(columns) : undefined);
+  const splits = file.splits(
+    (index) => index > 0 ? file.workOn(columns) : undefined,
+    (_, { stats }) => stats.forEach((found, i) => columns[i]!.add(found)),
+  );
   try {
-    for await (const { note, split } of runSplits(splits, passThrough(0), { pool, signal })) {
-      note.stats.forEach((stats, i) => columns[i]!.add(stats));
+    for await (const { split } of runSplits(splits, passThrough(0), { pool, signal })) {
       const isEnough = split.index >= LOOK_AHEAD_CHUNKS || !columns.some((each) => each.isOpen);
       if (isEnough && settings.inferFrom !== "all") return false;
     }
@@ -67,7 +69,7 @@ function splitsOf(
       // The first decimal comma or ordered date may come after the chunk was handed out.
       isStale ||= !readsAlike(split.work.readings[i]!.format, column.inferred, stats.traits);
     }
-    return isStale ? { ...split, work: workNow() } : undefined;
+    return isStale ? workNow() : undefined;
   });
 }
 
@@ -129,7 +131,7 @@ function reopener(
     const file = await CsvFile.open(source, settings, job);
     if (`${file.names}` === names) return readerOf(file, found, settings, job);
     await file[Symbol.asyncDispose]();
-    throw lineError(file.reader.name, 1, "it changed while it was being read; read it again");
+    throw lineError(file.reader.name, 1, CHANGED);
   };
 }
 

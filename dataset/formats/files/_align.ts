@@ -2,8 +2,9 @@
 import { bitmapBytes, getBit, setBit } from "../../../column/bitmap.ts";
 import { allocateCodes, allocateLike, type Column, type DataType } from "../../../column/column.ts";
 import { dictionaryOf } from "../../../column/dictionary.ts";
+import { PARSERS } from "../../../column/parse.ts";
 import { nullColumn } from "../../../column/storage.ts";
-import { daysToMicros, MICROS_PER_DAY, parseIsoTime } from "../../../column/time.ts";
+import { daysToMicros } from "../../../column/time.ts";
 import { show } from "../../../internal/check.ts";
 import { textsOf } from "../../_output.ts";
 import { LazyColumn } from "../../_selection.ts";
@@ -22,17 +23,6 @@ export interface AlignSpec {
   readonly columns: readonly AlignedColumn[];
 }
 
-const PARSERS = {
-  number: [Float64Array, (text: string) => Number.isNaN(+text) ? undefined : +text],
-  bigint: [BigInt64Array, (text: string) => /^-?\d{1,19}$/.test(text) ? BigInt(text) : undefined],
-  boolean: [Uint8Array, (text: string) => ({ true: 1, false: 0 })[text.toLowerCase()]],
-  date: [Int32Array, (text: string) => {
-    const time = parseIsoTime(text);
-    return time && !time.hasTime ? Number(time.micros / MICROS_PER_DAY) : undefined;
-  }],
-  timestamp: [BigInt64Array, (text: string) => parseIsoTime(text)?.micros],
-} as const;
-
 /** A column of the values that these texts spell. `what` names them for a message. */
 export function parseColumn(
   texts: readonly (string | null)[],
@@ -48,13 +38,13 @@ export function parseColumn(
     const dictionary = dictionaryOf(texts.map((text) => text ?? ""), texts.length <= 1);
     return { type, values, validity, dictionary };
   }
-  const [Storage, parse] = PARSERS[type];
-  const values = new Storage(texts.length);
+  const values = type === "number"
+    ? new Float64Array(texts.length)
+    : nullColumn(type, texts.length).values;
   texts.forEach((text, row) => {
     if (!text) return;
-    const value = parse(text);
-    if (value !== undefined) values[row] = value;
-    if (values[row] === value) return;
+    const value = PARSERS[type](text);
+    if (value !== undefined) return void (values[row] = value);
     throw new RangeError(`Cannot read ${what}: ${show(text)} is no ${type}; give another type`);
   });
   return { type, values, validity };

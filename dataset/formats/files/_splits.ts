@@ -166,6 +166,9 @@ export class FileSplits {
     return {
       columns: inputs.map((index) => placeOf(index)!),
       types: inputs.map((index) => fields[index]!.type),
+      absent: aligned.filter(({ index, constant }) => constant && index < firstPath).map((
+        { name },
+      ) => name),
       filters,
       limit: filters.length === all.length ? limit : Infinity,
       pipeline: { ...pipeline, inputs, transforms: [align, ...pipeline.transforms] },

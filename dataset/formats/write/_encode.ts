@@ -1,6 +1,7 @@
 import { getBit } from "../../../column/bitmap.ts";
 import type { Column, DataType } from "../../../column/column.ts";
 import { trimDictionary } from "../../../column/dictionary.ts";
+import { shortestFloat32 } from "../../../column/float32.ts";
 import type { Batch } from "../../_table.ts";
 import { encodeCsvTexts } from "../csv/_encode.ts";
 import { MAX_CELL_BYTES, putAscii, putDate, putInt64, putNumber, putTimestamp } from "./_digits.ts";
@@ -9,8 +10,14 @@ import { type EncodedTexts, encodeJsonTexts, QUOTE, SLACK } from "./_texts.ts";
 
 /** How rows become text. Plain data, so that a worker can do the encoding. */
 export type EncodeOptions =
-  | { readonly format: "csv"; readonly delimiter: string; readonly escapeFormulas: boolean }
-  | { readonly format: "jsonl"; readonly names: readonly string[] };
+  & (
+    | { readonly format: "csv"; readonly delimiter: string; readonly escapeFormulas: boolean }
+    | { readonly format: "jsonl"; readonly names: readonly string[] }
+  )
+  & {
+    /** The columns whose numbers are written with the digits of a float32. */
+    readonly float32s?: readonly number[];
+  };
 
 /** Whole lines in UTF-8, without a header. `bytes` is all of a buffer that can be transferred. */
 export interface EncodedBatch {
@@ -44,7 +51,9 @@ const KEPT_SCRATCH_BYTES = 16 * 2 ** 20;
 let scratch: Uint8Array<ArrayBuffer> | undefined;
 
 function laneOf(source: Column, index: number, options: EncodeOptions): Lane {
-  const column = trimDictionary(source);
+  const column = options.float32s?.includes(index)
+    ? { ...source, values: Float64Array.from(source.values as Float32Array, shortestFloat32) }
+    : trimDictionary(source);
   const { dictionary } = column;
   const isCsv = options.format === "csv";
   const texts = dictionary &&

@@ -86,9 +86,10 @@ async function* chunksOf(
   tally: Tally,
 ): AsyncGenerator<Uint8Array, void> {
   const names = scan.fields.map((field) => field.name);
+  const float32s = scan.fields.flatMap((field, index) => field.isFloat32 ? [index] : []);
   const options: EncodeOptions = format === "csv"
-    ? { format, delimiter, escapeFormulas }
-    : { format, names };
+    ? { format, delimiter, escapeFormulas, float32s }
+    : { format, names, float32s };
   async function* start(firstRows: Uint8Array): AsyncGenerator<Uint8Array, void> {
     let text = bom ? "\ufeff" : "";
     if (options.format === "csv" && header && names.length > 0) {

@@ -1,7 +1,8 @@
+import * as arrow from "@uwdata/flechette";
 import assert from "node:assert/strict";
 import { scanArrow, writeArrow } from "../../../dataset/formats/arrow/mod.ts";
 import { scanParquet, writeParquet } from "../../../dataset/formats/parquet/mod.ts";
-import { Dataset } from "../../../dataset/mod.ts";
+import { Dataset, toCsvStream, toJsonLinesStream } from "../../../dataset/mod.ts";
 import { Pool } from "../../../parallel/mod.ts";
 import { valuesOf } from "../csv/_support.ts";
 import { folderOf } from "./_support.ts";
@@ -31,3 +32,10 @@ for (const [ending, write, scan] of FORMATS) {
     await assert.rejects(all.count(), new RegExp(`k=3/p\\.${ending}`));
   });
 }
+
+Deno.test("a float32 is written to CSV and JSON with its own digits", async () => {
+  const columns = { f: arrow.columnFromArray([0.3, null, 16777216], arrow.float32()) };
+  const floats = scanArrow(arrow.tableToIPC(arrow.tableFromColumns(columns), { format: "file" }));
+  assert.equal(await new Response(await toCsvStream(floats)).text(), "f\n0.3\n\n16777216\n");
+  assert.equal(await new Response(await toJsonLinesStream(floats.head(1))).text(), '{"f":0.3}\n');
+});
