@@ -5,6 +5,7 @@ import {
   allocateLike,
   type Column,
   type DataType,
+  type Dictionary,
   type NumberArray,
   spellingOf,
   withSpelling,
@@ -107,4 +108,27 @@ function recode(codes: NumberArray, replacements: Uint32Array, target: NumberArr
     [out],
     (rows, start) => target.set(program.read(out, laneOf(target), rows) as never, start),
   );
+}
+
+const SAMPLED_ENTRIES = 16_384;
+
+/** Whether, by a sample, the average entry has a twin. */
+function hasRepeats(dictionary: Dictionary): boolean {
+  const entries = entryCount(dictionary);
+  const stride = Math.floor(entries / SAMPLED_ENTRIES);
+  if (stride < 2) return true;
+  const scattered = (i: number) => i * stride + (Math.imul(i, i * 0x9e3779b1) >>> 8) % stride;
+  const values = Uint32Array.from({ length: SAMPLED_ENTRIES }, (_, i) => scattered(i));
+  const sample = trimDictionary({ type: "string", values, dictionary }).dictionary!;
+  return SAMPLED_ENTRIES - internEntries(sample).count >= SAMPLED_ENTRIES / stride / 2;
+}
+
+/** The column with a dictionary of distinct entries, unless its texts hardly repeat. */
+export function mergeRepeats(column: Column): Column {
+  const { dictionary } = column;
+  if (!dictionary || dictionary.distinct || !hasRepeats(dictionary)) return column;
+  const merged = internEntries(dictionary);
+  const values = allocateCodes(column.values.length, merged.count);
+  recode(column.values as NumberArray, merged.ids, values);
+  return { ...column, values, dictionary: merged.dictionary() };
 }

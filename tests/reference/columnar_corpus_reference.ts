@@ -75,3 +75,10 @@ Deno.test("big-endian Arrow is refused by name", async () => {
     /big-endian/,
   );
 });
+
+Deno.test("a changed byte in a page with a checksum is refused", async () => {
+  const bytes = await Deno.readFile(
+    pathOf("parquet/datapage_v1-snappy-compressed-checksum.parquet"),
+  );
+  await assert.rejects(readParquet(bytes.with(200, bytes[200] ^ 1)), /does not match its checksum/);
+});

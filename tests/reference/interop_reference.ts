@@ -183,3 +183,35 @@ Deno.test("all of flights-3m.parquet comes through our reader and writers", asyn
     assert.deepEqual(await digest(scratch.path(name)), expected, name);
   }
 });
+
+Deno.test("DuckDB finds its own types and values in a file that passed through, and every NaN", async () => {
+  using scratch = scratchDir();
+  const [theirs, ours] = [scratch.path("a.parquet"), scratch.path("b.parquet")];
+  const more =
+    "time '09:00' + to_seconds(row_number() over ()) as clock, interval 3 day as span, " +
+    "'\\xFF'::blob as raw, if(flag, 'nan'::double, 1) as odd";
+  await db.run(`copy (select *, ${more} from (${typedRows(3000)})) to '${theirs}'`);
+  const typesOf = async (path) => (await rowsOf(`describe from '${path}'`)).map(Object.values);
+  for (const compression of ["snappy", "zstd"]) {
+    await writeParquet(scanParquet(theirs, { onWarning() {} }), ours, {
+      compression,
+      rowGroupSize: 700,
+    });
+    assert.deepEqual(await typesOf(ours), await typesOf(theirs));
+    assert.deepEqual(await rowsOf(`from '${theirs}' except all from '${ours}'`), []);
+    for (
+      const where of [
+        "odd > 5",
+        "u32 > 4294967000",
+        "d30 < -3000",
+        "unique_text < '1'",
+        "id > 'f0000000-0000-0000-0000-000000000000'",
+      ]
+    ) {
+      const [actual, expected] = [ours, theirs].map((path) =>
+        `select count(*) from '${path}' where ${where}`
+      );
+      assert.deepEqual(await rowsOf(actual), await rowsOf(expected), where);
+    }
+  }
+});

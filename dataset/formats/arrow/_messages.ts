@@ -68,6 +68,12 @@ async function readMessage(reader: RangeReader, at: number): Promise<Message | u
 class BatchList {
   readonly batches: BatchHeader[] = [];
   #dictionaries = new Map<number, DictionaryPart>();
+  readonly #isStream: boolean;
+
+  /** A dictionary holds for what follows it in a stream, and for all of a file. */
+  constructor(isStream: boolean) {
+    this.#isStream = isStream;
+  }
 
   add(message: Message | undefined): void {
     const [kind, header] = [message?.table.integer(1, 1), message?.table.table(2)];
@@ -77,6 +83,7 @@ class BatchList {
     ensure(records, "a dictionary has no entries");
     const before = isDelta ? this.#dictionaries.get(id) : undefined;
     const part = { header: this.#headerOf(records, message!), before };
+    if (this.#isStream) this.#dictionaries = new Map(this.#dictionaries);
     this.#dictionaries.set(id, part);
   }
 
@@ -101,7 +108,7 @@ class BatchList {
       viewBuffers,
       codec: codec === undefined ? undefined : codec ? "ZSTD" : "LZ4",
       hasUnionBitmaps: table.integer(0, 2) < VERSION_5,
-      dictionaries: new Map(this.#dictionaries),
+      dictionaries: this.#dictionaries,
     };
   }
 }
@@ -118,7 +125,7 @@ async function readStream(reader: RangeReader): Promise<Contents> {
       message?.table.integer(1, 1) === Header.SCHEMA ? message.table.table(2) : undefined,
     );
   });
-  const list = new BatchList();
+  const list = new BatchList(true);
   while (
     message!.body.end < reader.size && (message = await readMessage(reader, message!.body.end))
   ) {
@@ -140,7 +147,7 @@ async function readFile(reader: RangeReader): Promise<Contents> {
     ensure(new Set(places).size === places.length, "its footer lists a batch twice");
     return [describe(footer.table(1)), places] as const;
   });
-  const list = new BatchList();
+  const list = new BatchList(false);
   for (const at of places) {
     const message = await readMessage(reader, at);
     decoding(name, () => list.add(message));

@@ -1,7 +1,7 @@
 // Stored bytes as text, and back. Bytes that are not UTF-8 are spelt with \xHH escapes.
 import { textDecoder } from "../../../internal/text.ts";
 import type { Column } from "../../../column/column.ts";
-import type { Warn } from "./_errors.ts";
+import { Unsupported, type Warn } from "./_errors.ts";
 import {
   bytesAt,
   columnOfEntries,
@@ -12,12 +12,18 @@ import {
 } from "./_stored.ts";
 
 const BACKSLASH = 92;
+const MAX_VALUE_BYTES = 500e6;
 const CHECKED_BYTES = 2 ** 24;
 
 const strict = textDecoder("utf-8", { fatal: true, ignoreBOM: true });
 const encoder = new TextEncoder();
 
 function decodeOrNot(bytes: Uint8Array): string | undefined {
+  if (bytes.length > MAX_VALUE_BYTES) {
+    throw new Unsupported(
+      "it has a value of over 500 MB, which no string can hold; select the other columns",
+    );
+  }
   try {
     return strict.decode(bytes);
   } catch {

@@ -33,7 +33,7 @@ export function decoding<T>(name: string, work: () => T): T {
 export function explain(name: string, cause: unknown): Error {
   const { message } = cause as Error;
   if (cause instanceof Unsupported) return new TypeError(`Cannot read ${name}: ${message}`);
-  if (/4 GiB|allocation failed/.test(message)) {
+  if (/4 GiB|allocation failed|Invalid string length|Memory\.grow/.test(message)) {
     return new RangeError(
       `Cannot read ${name}: one column of a group of its rows does not fit in memory; ` +
         "write it with smaller groups",

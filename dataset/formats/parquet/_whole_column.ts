@@ -1,6 +1,6 @@
 // Decodes every row group of one column straight into the array that a dataset will keep.
 import type { Column } from "../../../column/column.ts";
-import { concatColumns, concatValidity } from "../../../column/concat.ts";
+import { concatColumns, concatValidity, mergeRepeats } from "../../../column/concat.ts";
 import type { Inflaters } from "../../../io/codecs.ts";
 import { decoding } from "../columnar/_errors.ts";
 import { withArena } from "../columnar/_lz77.ts";
@@ -54,6 +54,6 @@ export function* decodeWhole(
   const type = schema.shape ? "string" : schema.leaves[0]!.type;
   const column = values
     ? { type, values, validity: concatValidity(parts, row) }
-    : concatColumns(type, parts);
+    : mergeRepeats(concatColumns(type, parts));
   return { column, problems: [...problems] };
 }

@@ -70,6 +70,16 @@ Deno.test("a pool writes the same bytes and reads the same rows", async () => {
   assert.equal(tasks.size, 3);
 });
 
+Deno.test("texts that repeat only from one row group to the next are loaded once each", async () => {
+  const s = Array.from({ length: 60_000 }, (_, i) => `k${i % 9000}`);
+  const loaded = await readParquet(
+    await written(writeParquet, new Dataset({ s }), { rowGroupSize: 9000 }),
+  );
+  const { dictionary } = contentsOf(loaded).columns[0];
+  assert.deepEqual([dictionary.distinct, dictionary.offsets.length - 1], [true, 9000]);
+  assert.deepEqual(loaded.column("s"), s);
+});
+
 Deno.test("text that a filter left out is not in the file", async () => {
   const table = new Dataset({ s: [...Array(50).fill("public"), "secret"] }).filter("s != 'secret'");
   const bytes = await written(writeParquet, table, { compression: "uncompressed" });

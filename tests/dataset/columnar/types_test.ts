@@ -58,12 +58,17 @@ Deno.test("a type rides through verbs that keep the values, and no others", asyn
   const same = [
     table.filter("i32 > 0").sortBy("d10").head(1),
     table.rename({ i32: "n" }).rename({ n: "i32" }),
+    table.concat(table),
+    table.distinct(),
+    table.select("i32").join(table, { on: "i32", how: "full" }),
     table.scan().filter("i32 > 0").head(1),
     table.groupBy("i32", "f32", "d10").aggregate({ n: "count()" }).select("i32", "f32", "d10"),
   ];
   for (const each of same) assert.deepEqual(await parquetTypes(each), kept);
   const derived = table.derive({ i32: "i32 / 2", d10: "d10 / 3" });
   assert.deepEqual(await parquetTypes(derived), { ...kept, i32: "DOUBLE", d10: "DOUBLE" });
+  const joined = table.join(new Dataset({ i32: [0.5] }), { on: "i32", how: "full" });
+  assert.deepEqual(await parquetTypes(joined), { ...kept, i32: "DOUBLE" });
   const mixed = table.concat(new Dataset({ i32: [0.5], f32: [0.1], d10: [1 / 3] }));
   assert.deepEqual(Object.values(await parquetTypes(mixed)), Array(3).fill("DOUBLE"));
 });
