@@ -6,6 +6,8 @@ import { print } from "./_stdout.ts";
 
 const FLAGS = {
   module: { value: "NAME=FILE", repeat: true, help: "let callers run the exports of FILE" },
+  root: { value: "DIR", repeat: true, help: "let scans read the files under DIR" },
+  host: { value: "HOST[:PORT]", repeat: true, help: "let scans fetch URLs of this host" },
   workers: { value: "N", help: "threads that run jobs; by default, one for each core" },
   ...HELP_FLAG,
 } as const satisfies Flags;
@@ -43,14 +45,16 @@ export async function run(args: string[]): Promise<void> {
       "Cannot start the worker: give one address, as in withal worker redis://HOST:PORT",
     );
   }
-  const { module = [], workers } = flags;
-  if (module.length === 0) {
+  const { module = [], root = [], host = [], workers } = flags;
+  if (module.length + root.length + host.length === 0) {
     throw new UsageError(
       "Cannot start the worker: it has nothing to run; give --module NAME=FILE or --root DIR",
     );
   }
   const worker = await startWorker(positionals[0]!, {
     modules: parseModules(module),
+    roots: root,
+    hosts: host,
     size: workers === undefined
       ? undefined
       : parseNumber("--workers", workers, { min: 1, max: 1024, integer: true }),

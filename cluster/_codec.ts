@@ -35,11 +35,12 @@ export function encodeFirst(
   cargo: Cargo,
   items: readonly unknown[],
   wrap: (items: readonly unknown[]) => unknown,
+  mayCopyShared: boolean = cargo === "result",
 ): Buffer {
   for (let count = items.length;; count >>= 1) {
     try {
       const message = wrap(items.slice(0, count));
-      checkSize(cargo, inspect(cargo, message));
+      checkSize(cargo, inspect(cargo, message, mayCopyShared));
       const bytes = serialize(cargo, message);
       checkSize(cargo, bytes.length);
       return bytes;
@@ -64,25 +65,30 @@ function cloneError(cargo: Cargo, problem: string): Error {
 
 function checkSize(cargo: Cargo, bytes: number): void {
   if (bytes <= limits.messageBytes) return;
-  throw new RangeError(
+  const error = new RangeError(
     `Cannot send the ${cargo} of the task: ${Math.ceil(bytes / MIB)} MiB is over the cluster's ` +
       `limit of ${
         limits.messageBytes / MIB
       } MiB; write the data to a shared file and send its path`,
   );
+  throw Object.defineProperty(error, "overLimit", { value: cargo });
+}
+
+export function bytesOfArrays(root: object): number {
+  return inspect("result", root, true);
 }
 
 /** V8 would write each of these as an empty object, without complaint. */
 const OPAQUE = [Blob, URL, Request, Response, ReadableStream, WritableStream, AbortSignal];
 
 /** Refuses what would arrive changed, and adds up the bytes of the arrays before any is copied. */
-function inspect(cargo: Cargo, root: unknown): number {
+function inspect(cargo: Cargo, root: unknown, mayCopyShared: boolean): number {
   let bytes = 0;
   // The set grows as it is walked, so depth needs no recursion and a cycle ends.
   const found = new Set([root as object]);
   for (const value of found) {
     const buffer = ArrayBuffer.isView(value) ? value.buffer : value;
-    if (buffer instanceof SharedArrayBuffer && cargo === "arguments") {
+    if (buffer instanceof SharedArrayBuffer && !mayCopyShared) {
       throw cloneError(
         cargo,
         "a SharedArrayBuffer or sharedArray cannot be shared with another process; " +

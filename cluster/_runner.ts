@@ -1,9 +1,7 @@
-// Runs the jobs that a worker takes, in the threads of a local pool, and replies to their callers.
+// Runs the jobs that a worker takes, and replies to their callers.
 import { Buffer } from "node:buffer";
 import { packThrown } from "../parallel/errors.ts";
-import { LocalScheduler } from "../parallel/local_scheduler.ts";
-import { callerContext, failed, type Job, type Outcome } from "../parallel/scheduler.ts";
-import type { TaskData } from "../parallel/task_data.ts";
+import { failed, type Job, type Outcome } from "../parallel/scheduler.ts";
 import { Callers } from "./_callers.ts";
 import { decode, encode, encodeFirst } from "./_codec.ts";
 import type { QueueJob } from "./_libraries.ts";
@@ -16,9 +14,7 @@ import {
   timing,
 } from "./_protocol.ts";
 import type { Server } from "./_server.ts";
-
-/** Turns the name and the calls of a job into what this worker will run for them. */
-export type Service = (name: string, calls: Calls) => Calls & { readonly task: TaskData };
+import type { Service, Started } from "./_services.ts";
 
 interface Running {
   readonly id: string;
@@ -29,38 +25,14 @@ interface Running {
 /** A task may report on every turn of a loop. After so many, only one report is on its way at a time. */
 const UNTHROTTLED_REPORTS = 1000;
 
-/** The threads of a worker. They stay, so that modules are loaded once. */
-export function localThreads(size: number): LocalScheduler {
-  const rules = { size, idleTimeout: Infinity, maxCalls: Infinity, initializer: undefined };
-  return new LocalScheduler(rules);
-}
-
-export function runLocally(
-  threads: LocalScheduler,
-  work: ReturnType<Service>,
-  onProgress: Job["onProgress"] = () => {},
-): { job: Job; outcome: Promise<Outcome> } {
-  const { promise: outcome, resolve } = Promise.withResolvers<Outcome>();
-  const { task, items, spread, timeout, budget } = work;
-  const calls = { items, spread, timeout, budget };
-  const context = callerContext();
-  // The result takes the same way as the reports, so that it cannot overtake them.
-  const settle = (outcome: Outcome) => context(() => resolve(outcome));
-  const job = { ...calls, task, original: undefined, transfer: [], context, onProgress, settle };
-  threads.submit(job);
-  return { job, outcome };
-}
-
 export class Runner {
   readonly #server: Server;
-  readonly #threads: LocalScheduler;
   readonly #callers: Callers;
-  readonly #running = new Map<Running, Job>();
+  readonly #running = new Map<Running, Started>();
   #hasLastTry = false;
 
-  constructor(server: Server, threads: LocalScheduler) {
+  constructor(server: Server) {
     this.#server = server;
-    this.#threads = threads;
     this.#callers = new Callers(server);
   }
 
@@ -94,16 +66,16 @@ export class Runner {
   }
 
   cancel(id: string): void {
-    for (const [running, job] of this.#running) if (running.id === id) this.#threads.cancel(job);
+    for (const [running, started] of this.#running) if (running.id === id) started.cancel();
   }
 
   /** Cancels the jobs of callers that have been absent for `patience` ms. */
   async sweep(patience: number): Promise<void> {
     const gone = await this.#callers.sweep(patience);
-    for (const [running, job] of this.#running) {
+    for (const [running, started] of this.#running) {
       if (!gone.includes(running.caller)) continue;
       running.isUnwanted = true;
-      this.#threads.cancel(job);
+      started.cancel();
     }
   }
 
@@ -112,9 +84,12 @@ export class Runner {
     const reporter = this.#reporterOf(running);
     let outcome: Outcome;
     try {
-      const work = service(name, decode(Buffer.from(data.calls, "base64")));
-      const started = runLocally(this.#threads, work, reporter.report);
-      this.#running.set(running, started.job);
+      const started = service.start(
+        name,
+        decode(Buffer.from(data.calls, "base64")),
+        reporter.report,
+      );
+      this.#running.set(running, started);
       outcome = await started.outcome;
     } catch (error) {
       outcome = failed(error);

@@ -2,7 +2,14 @@
 import { unpackThrown } from "../parallel/errors.ts";
 import { failed, type Job, NOTHING, type Outcome, type Scheduler } from "../parallel/scheduler.ts";
 import { encodeFirst } from "./_codec.ts";
-import { type Calls, killedWorkersError, type Reply, TASK_SCHEME, timing } from "./_protocol.ts";
+import {
+  type Calls,
+  killedWorkersError,
+  type Reply,
+  SCANS,
+  TASK_SCHEME,
+  timing,
+} from "./_protocol.ts";
 import type { Queues, Ticket } from "./_queues.ts";
 import { Roster } from "./_roster.ts";
 import type { Server } from "./_server.ts";
@@ -53,11 +60,17 @@ export class ClusterScheduler implements Scheduler {
       clearInterval(this.#outageTimer);
       this.#sweptAt = -Infinity;
     });
-    server.keepAlive(false);
   }
 
   get size(): number {
     return this.#roster.threads;
+  }
+
+  /** Learns how many threads there are, which sizes the first calls. */
+  countWorkers(): Promise<void> {
+    return this.#roster.refresh().catch((cause) =>
+      Promise.reject(this.#server.error("use", cause))
+    );
   }
 
   submit(job: Job): void {
@@ -95,9 +108,13 @@ export class ClusterScheduler implements Scheduler {
       try {
         // Items that do not fit are left out, and come back in a later job.
         const wrap = (items: Calls["items"]): Calls => ({ items, spread, timeout, budget });
-        const calls = encodeFirst("arguments", job.items, wrap).toString("base64");
+        const service = serviceOf(job);
+        // A scan only reads what it shares.
+        const calls = encodeFirst("arguments", job.items, wrap, service === SCANS).toString(
+          "base64",
+        );
         const id = `${this.#queues.caller}.${this.#count++}`;
-        const flight = { id, service: serviceOf(job), name: task.name, calls, job };
+        const flight = { id, service, name: task.name, calls, job };
         this.#flights.set(id, flight);
         this.#flightOf.set(job, flight);
         this.#add(flight);

@@ -1,3 +1,4 @@
+import { OPEN_REMOTE, type OpenRemote } from "../dataset/formats/files/mod.ts";
 import { checkOptions, FUNCTION, type Rules, show } from "../internal/check.ts";
 import { Dispatcher } from "../parallel/dispatcher.ts";
 import type { ImapOptions, MapOptions, RunOptions } from "../parallel/options.ts";
@@ -5,6 +6,7 @@ import type { TaskData } from "../parallel/task_data.ts";
 import { type ModuleTask, type Tasks, tasks } from "../parallel/tasks.ts";
 import { checkModuleName, TASK_SCHEME } from "./_protocol.ts";
 import { Queues } from "./_queues.ts";
+import { scanWorkersOf } from "./_scans.ts";
 import { ClusterScheduler } from "./_scheduler.ts";
 import { Server } from "./_server.ts";
 
@@ -45,7 +47,7 @@ const CLOSED = "Cannot run the task: the cluster is closed (disposed); call conn
 /** Chunks of about 100 ms, where a pool's take 4. That is one round trip through Redis. */
 const CHUNK_SCALE = 25;
 
-let newCluster: (server: Server, queues: Queues, options: ClusterOptions) => Cluster;
+let newCluster: (server: Server, options: ClusterOptions) => Promise<Cluster>;
 
 /**
  * Connects to the Redis through which `withal worker` processes take their jobs.
@@ -71,10 +73,7 @@ export async function connectCluster(
   options: ClusterOptions = {},
 ): Promise<Cluster> {
   checkOptions("connect to the cluster", options, RULES);
-  return await Server.open(
-    url,
-    async (server) => newCluster(server, await Queues.open(server), options),
-  );
+  return await Server.open(url, (server) => newCluster(server, options));
 }
 
 /**
@@ -100,18 +99,30 @@ export class Cluster implements AsyncDisposable {
   private constructor() {}
 
   static {
-    newCluster = (server, queues, { reconnectTimeout = 60_000, onWarning }) => {
+    newCluster = async (server, { reconnectTimeout = 60_000, onWarning }) => {
       const cluster = new Cluster();
-      cluster.#scheduler = new ClusterScheduler(server, queues, {
-        reconnectTimeout,
-        warn: (message) => (onWarning ?? console.warn)(message),
-        onGrowth: () => cluster.#dispatcher.refill(),
-      });
-      cluster.#dispatcher = new Dispatcher(cluster.#scheduler, {
+      const warn = (message: string) => (onWarning ?? console.warn)(message);
+      const scheduler = cluster.#scheduler = new ClusterScheduler(
+        server,
+        await Queues.open(server),
+        {
+          reconnectTimeout,
+          warn,
+          onGrowth: () => dispatcher.refill(),
+        },
+      );
+      const dispatcher: Dispatcher = cluster.#dispatcher = new Dispatcher(scheduler, {
         closedMessage: CLOSED,
         chunkScale: CHUNK_SCALE,
         sourceOf: (task) => ({ task: checkTask(task), original: undefined }),
       });
+      const openRemote: OpenRemote = async (...args) => {
+        const { openRemote } = await import("../dataset/formats/remote/mod.ts");
+        return await openRemote(scanWorkersOf(dispatcher, scheduler, warn), ...args);
+      };
+      Object.defineProperty(cluster, OPEN_REMOTE, { value: openRemote });
+      await scheduler.countWorkers();
+      server.keepAlive(false);
       return cluster;
     };
   }

@@ -1,11 +1,7 @@
-import { pathToFileURL } from "node:url";
-import { checkOptions, COUNT, FUNCTION, type Rules } from "../internal/check.ts";
-import type { LocalScheduler } from "../parallel/local_scheduler.ts";
-import { BUILT_IN_URL } from "./_built_in.ts";
-import type { QueueWorker } from "./_libraries.ts";
+import { checkOptions, COUNT, FUNCTION, type Rule, type Rules } from "../internal/check.ts";
+import type { QueueJob, QueueWorker } from "./_libraries.ts";
 import {
   cancelChannel,
-  checkModuleName,
   type JobData,
   MAX_STALLS,
   PREFIX,
@@ -15,8 +11,9 @@ import {
   workerChannel,
   type WorkerInfo,
 } from "./_protocol.ts";
-import { localThreads, runLocally, Runner, type Service } from "./_runner.ts";
+import { Runner } from "./_runner.ts";
 import { Server, within } from "./_server.ts";
+import { Services } from "./_services.ts";
 
 /**
  * Options for {@linkcode startWorker}.
@@ -31,6 +28,10 @@ import { Server, within } from "./_server.ts";
 export interface ClusterWorkerOptions {
   /** The path or URL of each module that callers may run, by the name that they give it. */
   readonly modules?: Readonly<Record<string, string | URL>>;
+  /** The folders under which scans may read files. They do not confine the modules. */
+  readonly roots?: readonly string[];
+  /** The hosts from which scans may fetch, each as `HOST`, for any port, or `HOST:PORT`. */
+  readonly hosts?: readonly string[];
   /**
    * How many threads run jobs.
    *
@@ -64,6 +65,11 @@ export interface ClusterWorker extends AsyncDisposable {
 }
 
 const ACTION = "start the worker";
+const TEXTS: Rule = {
+  type: "object",
+  wanted: "an array of strings",
+  accepts: (list: unknown) => Array.isArray(list) && list.every((item) => typeof item === "string"),
+};
 const RULES: Rules = {
   modules: {
     type: "object",
@@ -72,6 +78,8 @@ const RULES: Rules = {
       !!modules && !Array.isArray(modules) &&
       Object.values(modules).every((file) => typeof file === "string" || file instanceof URL),
   },
+  roots: TEXTS,
+  hosts: TEXTS,
   size: COUNT,
   onWarning: FUNCTION,
 };
@@ -96,50 +104,31 @@ export async function startWorker(
   options: ClusterWorkerOptions,
 ): Promise<ClusterWorker> {
   checkOptions(ACTION, options, RULES);
-  const { size = navigator.hardwareConcurrency, onWarning = console.warn } = options;
-  const threads = localThreads(size);
+  const { modules = {}, roots = [], hosts = [], onWarning = console.warn } = options;
+  const services = new Services(options.size ?? navigator.hardwareConcurrency);
   try {
-    const services = await servicesOf(options, threads);
-    return await Server.open(url, (server) => serve(server, services, threads, size, onWarning));
+    if (roots.length + hosts.length > 0) await services.addScans(roots, hosts);
+    for (const [name, file] of Object.entries(modules)) await services.addModule(name, `${file}`);
+    if (services.byName.size === 0) {
+      throw new TypeError(`Cannot ${ACTION}: it has nothing to run; give modules, roots or hosts`);
+    }
+    return await Server.open(url, (server) => serve(server, services, onWarning));
   } catch (error) {
-    threads.stop();
+    services.stop();
     throw error;
   }
 }
 
-async function servicesOf(
-  { modules = {} }: ClusterWorkerOptions,
-  threads: LocalScheduler,
-): Promise<Map<string, Service>> {
-  const services = new Map<string, Service>();
-  for (const [module, file] of Object.entries(modules)) {
-    checkModuleName(ACTION, module);
-    // A scheme of one letter is a Windows drive.
-    const url = /^[a-z][a-z\d+.-]+:/i.test(`${file}`) ? `${file}` : pathToFileURL(`${file}`).href;
-    const task = { url: BUILT_IN_URL, name: "loadModule" };
-    const load = { task, items: [url], spread: false, timeout: 0, budget: 0 };
-    const { failure } = await runLocally(threads, load).outcome;
-    if (failure) {
-      const reason = (failure.error as Error)?.message ?? failure.error;
-      throw new Error(`Cannot load the module "${module}": ${reason}`, { cause: failure.error });
-    }
-    services.set(module, (name, calls) => ({ ...calls, task: { url, name } }));
-  }
-  if (services.size > 0) return services;
-  throw new TypeError(`Cannot ${ACTION}: it has nothing to run; give it modules, a root or hosts`);
-}
-
 async function serve(
   server: Server,
-  services: Map<string, Service>,
-  threads: LocalScheduler,
-  size: number,
+  services: Services,
   warn: (message: string) => void,
 ): Promise<ClusterWorker> {
-  const runner = new Runner(server, threads);
+  const runner = new Runner(server);
+  const { size, byName } = services;
   const { version } = release;
   const id = crypto.randomUUID();
-  const info: WorkerInfo = { id, version, threads: size, services: [...services.keys()] };
+  const info: WorkerInfo = { id, version, threads: size, services: [...byName.keys()] };
   server.listener.on("message", (_, id) => runner.cancel(id));
   await server.listener
     .subscribe(cancelChannel(server.db), workerChannel(server.db, JSON.stringify(info)))
@@ -152,7 +141,7 @@ async function serve(
     const isOutage = !server.isUp || "syscall" in Object(cause);
     if (!isOutage && !closing) warn(server.error("work for", cause).message);
   };
-  const consumers = Array.from(services, ([name, service]) => {
+  const consumers = Array.from(byName, ([name, service]) => {
     const consumer = consume(server, name, size, (job) => runner.process(job, service));
     consumer.on("error", report);
     consumer.on("failed", (job, error) => job && runner.reportFailure(job, error).catch(report));
@@ -168,8 +157,8 @@ async function serve(
     // A result that cannot be delivered is not waited for. Another worker will compute it again.
     while (!await within(timing.goodbye, finished) && (server.isUp || runner.isComputing));
     clearInterval(sweeper);
-    threads.stop();
-    await server.close(services.keys(), () => runner.sweep(0));
+    services.stop();
+    await server.close(byName.keys(), () => runner.sweep(0));
     for (const consumer of consumers) consumer.disconnect().catch(() => {});
   }
   await Promise.all(consumers.map((consumer) => consumer.waitUntilReady()));
@@ -181,7 +170,7 @@ function consume(
   server: Server,
   service: string,
   concurrency: number,
-  processor: (job: Parameters<Runner["process"]>[0]) => Promise<void>,
+  processor: (job: QueueJob<JobData>) => Promise<void>,
 ): QueueWorker<JobData> {
   return new server.libraries.Worker<JobData>(queueName(service), processor, {
     connection: server.redis,

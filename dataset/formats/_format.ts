@@ -3,11 +3,14 @@ import type { DataType, Field } from "../../column/column.ts";
 import type { Plan } from "../../expr/plan.ts";
 import type { Job } from "../../parallel/driver.ts";
 import type { JobOptions } from "../../parallel/job.ts";
+import type { Pool } from "../../parallel/pool.ts";
 import type { Batch } from "../_table.ts";
 import type { Outcome, Pipeline } from "../plan/_pipeline.ts";
 import type { Verb } from "../plan/_tree.ts";
 
 export interface SourceOptions extends JobOptions {
+  /** Its workers are to read the source. */
+  readonly cluster?: object | undefined;
   /** The rows go to a CSV writer, so a CSV source gives each column its spelling. */
   readonly keepsSpelling?: boolean | undefined;
   /** What follows the source, unchecked. Its filters may spare opening some of many files. */
@@ -24,6 +27,8 @@ export interface TableReader extends AsyncDisposable {
   readonly fields: readonly Field[];
   /** Opens the table again once this reader is closed unread, without working out its fields. */
   readonly reopen?: TableSource;
+  /** If a cluster reads the table, this runs its splits in place of the job's pool. */
+  readonly pool?: Pool;
   // deno-lint-ignore no-explicit-any
   read(request: ReadRequest): Splits<any, any> | Promise<Splits<any, any>>;
 }

@@ -54,7 +54,7 @@ export function scanArrow<Row extends object = UnknownRow>(
 ): Scan<Row> {
   const checked = checkColumnarOptions("read Arrow", options);
   const load = async () => (await import("./_read.ts")).openArrow;
-  return scanOf(columnarFiles(source, checked, /\.(arrows?|feather|ipc)(\.gz)?$/i, load));
+  return scanOf(columnarFiles("arrow", source, checked, /\.(arrows?|feather|ipc)(\.gz)?$/i, load));
 }
 
 /**

@@ -40,6 +40,7 @@ type Open = (source: Source, options: ColumnarOptions, job: SourceOptions) => Pr
 
 /** The source of a scan over one file or many, whose names end as `ending` says. */
 export function columnarFiles(
+  name: "parquet" | "arrow",
   sources: Sources,
   options: ColumnarOptions,
   ending: RegExp,
@@ -47,6 +48,8 @@ export function columnarFiles(
 ): TableSource {
   const { onWarning = (message) => console.warn("%s", message) } = options;
   return anyFiles(sources, options, {
+    name,
+    options: { ...options, onWarning },
     ending,
     open: async (source, job) => (await load())(source, options, job),
     warn: (message) => onWarning(message),

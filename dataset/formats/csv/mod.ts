@@ -78,6 +78,8 @@ export function scanCsv<Row extends object = UnknownRow>(
 
 function scanWith<Row extends object>(sources: Sources, options: CsvOptions): Scan<Row> {
   return scanOf(anyFiles(sources, options, {
+    name: "csv",
+    options,
     ending: /\.(csv|tsv|psv|tab)(\.gz)?$/i,
     types: options.types,
     open: async (source, job) => (await import("./_scan.ts")).openCsvScan(source, options, job),

@@ -72,13 +72,15 @@ export async function openFiles(
   const readers: Readers = new Set();
   try {
     const files: DescribedFile[] = [];
+    const run = (row: number) => describe(members[row]!, row, format, job, readers);
     const describing = runParts({
       // With no file left, one still has to show what the columns are.
       parts: kept.length > 0 ? kept : [0],
       total: undefined,
       sizeOf: () => 1,
-      runHere: (row) => describe(members[row]!, row, format, job, readers),
-    }, { signal: job.signal });
+      runHere: run,
+      runInPool: run,
+    }, { signal: job.signal, pool: format.pool });
     for await (const { result } of describing) files.push(result);
     if (fileColumn !== undefined) {
       checkFileColumn(fileColumn, paths.fields.slice(0, -1));

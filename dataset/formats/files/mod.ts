@@ -1,7 +1,9 @@
 // Many files as one table, in any format. Only this file is loaded for a source that is one file.
 import type { Rules } from "../../../internal/check.ts";
 import type { Source } from "../../../io/source.ts";
+import type { Pool } from "../../../parallel/pool.ts";
 import type { SourceOptions, TableReader, TableSource } from "../_format.ts";
+import type { FormatName } from "../remote/portion.ts";
 
 /**
  * One source, or several that are read as one: a folder, a pattern such as `logs/*.csv`, or a list.
@@ -39,6 +41,11 @@ export const FILES_RULES: Rules = {
 
 /** How the layer reads one format. */
 export interface FileFormat {
+  /** With `options`, this lets a cluster's worker do what `open` does. */
+  readonly name: FormatName;
+  readonly options: object;
+  /** If `open` only waits for other machines, as many files are opened at once as this can take. */
+  readonly pool?: Pool;
   /** Matches the names of its files, to tell them from others in a folder. */
   readonly ending: RegExp;
   open(source: Source, options: SourceOptions): Promise<TableReader>;
@@ -56,11 +63,23 @@ export async function mayBeMany(sources: Sources, options: FilesOptions = {}): P
   return kind === "folder" || kind === "nothing";
 }
 
+/** A cluster has an `OpenRemote` under this key, so that only its users load the code for it. */
+export const OPEN_REMOTE: unique symbol = Symbol.for("withal.openRemote");
+
+export type OpenRemote = (
+  sources: Sources,
+  fileColumn: string | undefined,
+  format: FileFormat,
+  job: SourceOptions,
+) => Promise<TableReader>;
+
 /** The source of a scan over one file or many. */
 export function anyFiles(sources: Sources, options: FilesOptions, format: FileFormat): TableSource {
   const given: Sources = Array.isArray(sources) ? [...sources] : sources;
   const { fileColumn } = options;
   return async (job) => {
+    const openRemote: OpenRemote | undefined = job.cluster && Reflect.get(job.cluster, OPEN_REMOTE);
+    if (openRemote) return await openRemote(given, fileColumn, format, job);
     if (!await mayBeMany(given, { fileColumn })) return await format.open(given as Source, job);
     return await (await import("./_open.ts")).openFiles(given, fileColumn, format, job);
   };

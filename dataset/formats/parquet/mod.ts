@@ -57,7 +57,7 @@ export function scanParquet<Row extends object = UnknownRow>(
 ): Scan<Row> {
   const checked = checkColumnarOptions("read Parquet", options);
   const load = async () => (await import("./_read.ts")).openParquet;
-  return scanOf(columnarFiles(source, checked, /\.(parquet|parq|pq)(\.gz)?$/i, load));
+  return scanOf(columnarFiles("parquet", source, checked, /\.(parquet|parq|pq)(\.gz)?$/i, load));
 }
 
 /**
