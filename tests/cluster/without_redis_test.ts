@@ -1,0 +1,58 @@
+// What can be checked of the cluster with no Redis. The other files here need redis-server.
+import assert from "node:assert/strict";
+import { accessTo, admit } from "../../cluster/_access.ts";
+import { startWorker } from "../../cluster/mod.ts";
+import { withal } from "../cli/_run.ts";
+import { scratchDir } from "../io/_support.ts";
+import { importsOf, sourcesOf } from "../project/_imports.ts";
+
+/** It is no valid address, so a check that let something pass would still connect to nothing. */
+const NOWHERE = "redis://:hunter2@";
+
+Deno.test("no import names BullMQ or ioredis, so only the cluster's users install them", () => {
+  const targets = ["cluster", "cli"].flatMap(sourcesOf).flatMap((file) => importsOf(file));
+  assert.ok(targets.length > 50);
+  assert.deepEqual(targets.filter(({ target }) => /bullmq|ioredis/.test(target)), []);
+});
+
+Deno.test("withal worker refuses bad usage, and repeats no password", async () => {
+  const cases = [
+    [[], /give one address/],
+    [["hunter2"], /give one address/],
+    [[NOWHERE, NOWHERE, "--root=."], /give one address/],
+    [[NOWHERE], /nothing to run/],
+    [[NOWHERE, "--module", "jobs.ts"], /NAME=FILE/],
+    [["--module", NOWHERE, NOWHERE], /NAME=FILE/],
+    [[NOWHERE, "--module=a=x.ts", "--module=a=y.ts"], /--module a twice/],
+    [[NOWHERE, "--root=.", "--workers=0"], /from 1/],
+  ];
+  for (const [args, message] of cases) {
+    const { code, err } = await withal(["worker", ...args]);
+    assert.deepEqual([code, message.test(err), err.includes("hunter2")], [2, true, false], err);
+  }
+  assert.match((await withal(["worker", "--help"])).out, /--module NAME=FILE[^]*--root DIR/);
+});
+
+Deno.test("startWorker refuses bad options", async () => {
+  using scratch = scratchDir();
+  await assert.rejects(startWorker(NOWHERE, {}), /nothing to run/);
+  await assert.rejects(startWorker(NOWHERE, { root: "." }), /no option "root"/);
+  await assert.rejects(startWorker(NOWHERE, { roots: [scratch.path("no")] }), /not a folder/);
+  await assert.rejects(startWorker(NOWHERE, { modules: { "a:b": "x" } }), /not the name/);
+  for (const host of ["", "http://a.test", "*.test", "a.test/path", "a.test:99999", "u:p@a.test"]) {
+    await assert.rejects(startWorker(NOWHERE, { hosts: [host] }), /write HOST or HOST:PORT/);
+  }
+});
+
+Deno.test("a listed host admits only its own name, and its own port if it has one", () => {
+  const access = accessTo([], ["Any.test", "one.test:443", "[::1]:81"]);
+  for (const url of ["http://any.test:5/a", "https://u:p@ONE.test/a", "http://[::1]:81/"]) {
+    assert.equal(admit(url, access), url);
+  }
+  for (const url of ["one.test", "any.test.other.test", "any.test@other.test", "x.any.test"]) {
+    assert.throws(() => admit(`http://${url}/`, access), /does not list that host/);
+  }
+  for (const path of ["file:///a.csv", "a.csv", "/a.csv", "data:,a"]) {
+    assert.throws(() => admit(path, access), /outside the worker's root/);
+  }
+});
