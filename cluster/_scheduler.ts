@@ -20,6 +20,7 @@ interface Flight extends Ticket {
   job: Job | undefined;
   /** Pending while the job is on its way to Redis. */
   adding?: Promise<void> | undefined;
+  checkedAt: number;
   isCancelled?: boolean;
   /** It was sent twice, so a copy may still be there after a result has come. */
   wasLost?: boolean;
@@ -35,6 +36,8 @@ export interface SchedulerRules {
 
 const FLIGHTS_PER_THREAD = 4;
 const MIN_FLIGHTS = 64;
+/** Checking every job in every sweep would take all the time of a caller with thousands. */
+const CHECKS_PER_SWEEP = 256;
 
 export class ClusterScheduler implements Scheduler {
   readonly #server: Server;
@@ -47,6 +50,7 @@ export class ClusterScheduler implements Scheduler {
   readonly #flightOf = new Map<Job, Flight>();
   #count = 0;
   #sweptAt = -Infinity;
+  #suspectsLoss = false;
   #isListening = false;
   #isClosed = false;
   #outageTimer: ReturnType<typeof setInterval> | undefined;
@@ -59,6 +63,7 @@ export class ClusterScheduler implements Scheduler {
     server.watch(() => this.#onOutage(), () => {
       clearInterval(this.#outageTimer);
       this.#sweptAt = -Infinity;
+      this.#suspectsLoss = true;
     });
   }
 
@@ -114,7 +119,7 @@ export class ClusterScheduler implements Scheduler {
           "base64",
         );
         const id = `${this.#queues.caller}.${this.#count++}`;
-        const flight = { id, service, name: task.name, calls, job };
+        const flight = { id, service, name: task.name, calls, job, checkedAt: performance.now() };
         this.#flights.set(id, flight);
         this.#flightOf.set(job, flight);
         this.#add(flight);
@@ -189,7 +194,7 @@ export class ClusterScheduler implements Scheduler {
         for (const reply of await this.#queues.read()) this.#receive(reply);
         // A worker replies before its job is removed, so these were lost and not just finished.
         for (const flight of missing.filter(({ job, isCancelled }) => job && !isCancelled)) {
-          flight.wasLost = true;
+          flight.wasLost = this.#suspectsLoss = true;
           this.#add(flight);
         }
       } catch (cause) {
@@ -237,13 +242,17 @@ export class ClusterScheduler implements Scheduler {
         serviceOf(job) === service ? this.#roster.refusalOf(service) : undefined
       );
     }
-    const flights = [...this.#flights.values()].filter(({ adding }) => !adding);
+    const flights = [...this.#flights.values()].filter(({ adding }) => !adding)
+      .sort((a, b) => a.checkedAt - b.checkedAt)
+      .filter(({ isCancelled }, i) => i < CHECKS_PER_SWEEP || isCancelled || this.#suspectsLoss);
+    this.#suspectsLoss = false;
     const isMissing = await Promise.all(flights.map((flight) => this.#check(flight)));
     this.#sweptAt = performance.now();
     return flights.filter((_, index) => isMissing[index]);
   }
 
   async #check(flight: Flight): Promise<boolean> {
+    flight.checkedAt = performance.now();
     if (flight.isCancelled) return await this.#withdraw(flight).then(() => false);
     const state = await this.#queues.stateOf(flight);
     if (state === "missing" || state === "pending") return state === "missing";
