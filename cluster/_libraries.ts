@@ -69,19 +69,20 @@ export function loadLibraries(): Promise<Libraries> {
 }
 
 async function load(): Promise<Libraries> {
-  const isDeno = "Deno" in globalThis;
+  // Inside an npm package, Deno resolves names as Node does.
+  const isJsr = "Deno" in globalThis && !import.meta.url.includes("/node_modules/");
   const packages = Object.entries(PINNED)
-    .map(([name, version]) => ({ name, pinned: `${isDeno ? "npm:" : ""}${name}@${version}` }));
+    .map(([name, version]) => ({ name, pinned: `${isJsr ? "npm:" : ""}${name}@${version}` }));
   // BullMQ's msgpackr would look for its native addon, and ask for permissions to do so.
   const before = process.env[NO_ADDON];
   process.env[NO_ADDON] = "true";
   try {
-    const modules = packages.map(({ name, pinned }) => importModule(isDeno ? pinned : name));
+    const modules = packages.map(({ name, pinned }) => importModule(isJsr ? pinned : name));
     const [bullmq, ioredis] = await Promise.all(modules);
     return { ...bullmq, Redis: ioredis!.Redis } as unknown as Libraries;
   } catch (cause) {
     if ((cause as Error).name === "NotCapable") throw cause;
-    const command = isDeno ? "deno add" : "npm install --save-exact";
+    const command = isJsr ? "deno add" : "npm install --save-exact";
     throw new Error(
       "Cannot use a cluster: BullMQ and ioredis did not load; " +
         `run ${command} ${packages.map(({ pinned }) => pinned).join(" ")}`,
