@@ -18,7 +18,7 @@ import "./formats/_worker_code.ts";
 export type { Destination } from "../io/destination.ts";
 export type { Source } from "../io/source.ts";
 export { Dataset, type GroupedDataset } from "./dataset.ts";
-export { type GroupedScan, Scan } from "./scan.ts";
+export { type GroupedScan, Scan, type ScanOptions } from "./scan.ts";
 export type * from "./join_types.ts";
 export type * from "./reshape_types.ts";
 export type * from "./types.ts";

@@ -26,6 +26,24 @@ export let wrapPlan: <Row extends object>(plan: PlanNode) => Scan<Row>;
 export let planOf: <Row extends object>(scan: Scan<Row>) => PlanNode;
 
 /**
+ * Where and how a scan runs.
+ *
+ * @example
+ * ```ts
+ * import type { ScanOptions } from "@withal/kit/dataset";
+ *
+ * const options: ScanOptions = { onProgress: console.log };
+ * ```
+ */
+export interface ScanOptions extends JobOptions {
+  /**
+   * A `Cluster` of `@withal/kit/cluster`, whose workers read the files. The other table of a join
+   * is read by this process.
+   */
+  readonly cluster?: { readonly [Symbol.toStringTag]: "Cluster" } | undefined;
+}
+
+/**
  * A scan and the columns to group it by. `Scan.groupBy` makes one.
  *
  * @example
@@ -40,7 +58,7 @@ export interface GroupedScan<Row extends object = UnknownRow, Key extends string
   /** Runs the scan, and gives what `GroupedDataset.aggregate` gives. Only the groups are held. */
   aggregate<Expressions extends Record<string, Expression<Row>>>(
     expressions: Expressions,
-    options?: JobOptions,
+    options?: ScanOptions,
   ): Promise<Dataset<DerivedRow<SelectedRow<Row, Key>, Expressions>>>;
   /** The first `count` rows of each group, 5 by default. Only their keys are held. */
   head(count?: number): Scan<Row>;
@@ -227,40 +245,40 @@ export class Scan<out Row extends object = UnknownRow> {
   /**
    * Runs the scan and summarises all its rows, as `Dataset.aggregate` does.
    * @param expressions An aggregate expression for each name.
-   * @param options A pool, a signal and a progress callback.
+   * @param options A pool or a cluster, a signal and a progress callback.
    * @returns A dataset of one row.
    */
   aggregate<Expressions extends Record<string, Expression<Row>>>(
     expressions: Expressions,
-    options?: JobOptions,
+    options?: ScanOptions,
   ): Promise<Dataset<DerivedRow<SelectedRow<Row, never>, Expressions>>> {
     return this.groupBy<never>().aggregate(expressions, options);
   }
 
   /**
    * Runs the scan and counts its rows.
-   * @param options A pool, a signal and a progress callback.
+   * @param options A pool or a cluster, a signal and a progress callback.
    * @returns The number of rows.
    */
-  count(options: JobOptions = {}): Promise<number> {
+  count(options: ScanOptions = {}): Promise<number> {
     return this.#run(options, (scan) => scan.count());
   }
 
   /**
    * Runs the scan and holds all its rows in memory.
-   * @param options A pool, a signal and a progress callback.
+   * @param options A pool or a cluster, a signal and a progress callback.
    * @returns The rows, in order.
    */
-  collect(options: JobOptions = {}): Promise<Dataset<Row>> {
+  collect(options: ScanOptions = {}): Promise<Dataset<Row>> {
     return this.#run(options, (scan) => scan.collect());
   }
 
   /**
    * Runs the scan only as fast as its rows are taken. Leaving the loop closes the source.
-   * @param options A pool, a signal and a progress callback.
+   * @param options A pool or a cluster, a signal and a progress callback.
    * @returns The rows in order, as datasets of no fixed length that are never empty.
    */
-  async *batches(options: JobOptions = {}): AsyncGenerator<Dataset<Row>, void, undefined> {
+  async *batches(options: ScanOptions = {}): AsyncGenerator<Dataset<Row>, void, undefined> {
     const scan = await this.#open(options);
     try {
       for await (const batch of scan.batches()) yield scan.datasetOf(batch);
@@ -273,12 +291,12 @@ export class Scan<out Row extends object = UnknownRow> {
     return wrapPlan({ ...verb, input: this.#plan });
   }
 
-  async #open(options: JobOptions): Promise<OpenScan> {
+  async #open(options: ScanOptions): Promise<OpenScan> {
     const { OpenScan } = await import("./plan/_run.ts");
     return await OpenScan.open(this.#plan, options);
   }
 
-  async #run<T>(options: JobOptions, finish: (scan: OpenScan) => Promise<T>): Promise<T> {
+  async #run<T>(options: ScanOptions, finish: (scan: OpenScan) => Promise<T>): Promise<T> {
     const scan = await this.#open(options);
     try {
       return await finish(scan);

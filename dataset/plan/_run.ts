@@ -2,6 +2,7 @@ import type { Field } from "../../column/column.ts";
 import { findGroupCall } from "../../expr/aggregates.ts";
 import { ExprTypeError } from "../../expr/errors.ts";
 import { errorWithFixes } from "../../internal/fix.ts";
+import { checkValue, type Rule, tagOf } from "../../internal/check.ts";
 import { checkJobOptions } from "../../parallel/driver.ts";
 import type { JobOptions } from "../../parallel/job.ts";
 import { findFields } from "../_arguments.ts";
@@ -67,6 +68,12 @@ function refuseGroupCall(name: string | undefined): void {
   );
 }
 
+const CLUSTER: Rule = {
+  type: "object",
+  wanted: "what connectCluster resolves to",
+  accepts: (cluster: object | null) => !!cluster && tagOf(cluster) === "Cluster",
+};
+
 /** A scan whose sources are open and whose verbs have been checked. It can be read once. */
 export class OpenScan implements AsyncDisposable {
   readonly #readers: TableReader[] = [];
@@ -78,7 +85,10 @@ export class OpenScan implements AsyncDisposable {
   }
 
   static async open(tree: PlanNode, options: SourceOptions): Promise<OpenScan> {
-    checkJobOptions("run the scan", options, ["keepsSpelling"]);
+    checkJobOptions("run the scan", options, ["keepsSpelling", "cluster"]);
+    if (options.cluster !== undefined) {
+      checkValue("run the scan", "cluster", options.cluster, CLUSTER);
+    }
     const scan = new OpenScan(options);
     try {
       scan.#stage = await scan.#plan(tree, options);
@@ -126,14 +136,20 @@ export class OpenScan implements AsyncDisposable {
   }
 
   /** Loops along the first inputs, as a chain of verbs may be far longer than the call stack. */
-  async #plan(node: PlanNode, options: JobOptions): Promise<Stage> {
+  async #plan(node: PlanNode, options: SourceOptions): Promise<Stage> {
     const verbs: Verb[] = [];
     for (; node.kind !== "source"; node = node.input) verbs.push(node);
     const reader = await node.open({ ...options, verbs: verbs.toReversed() });
     this.#readers.push(reader);
-    // Progress is that of the first source.
-    const open = (tree: PlanNode) => this.#plan(tree, { ...options, onProgress: undefined });
-    let stage = Stage.reading(reader, options);
+    if (options.cluster && !reader.pool) {
+      throw new TypeError(
+        "Cannot run the scan on a cluster: its workers read only files of tables; use a pool",
+      );
+    }
+    // Progress is that of the first source, and a cluster reads only that.
+    const open = (tree: PlanNode) =>
+      this.#plan(tree, { ...options, onProgress: undefined, cluster: undefined });
+    let stage = Stage.reading(reader, { ...options, pool: reader.pool ?? options.pool });
     for (const verb of verbs.reverse()) {
       stage = await PLANNERS[verb.kind](verb as never, stage, open);
     }
