@@ -6,6 +6,7 @@ import {
   type Rule,
   show,
   SIGNAL,
+  tagOf,
 } from "../../../internal/check.ts";
 import { FILES_RULES } from "../files/mod.ts";
 import type { CsvGuess, CsvOptions } from "./types.ts";
@@ -76,7 +77,7 @@ const RULES: Record<keyof CsvOptions | "pool" | "signal" | "onProgress", Rule> =
   pool: {
     type: "object",
     wanted: "a Pool",
-    accepts: (pool: { run?: unknown } | null) => typeof pool?.run === "function",
+    accepts: (pool: { run?: unknown } | null) => typeof pool?.run === "function" && tagOf(pool) !== "Cluster",
   },
   signal: SIGNAL,
   onProgress: FUNCTION,
