@@ -25,7 +25,9 @@ async function flightFiles(ending: string): Promise<string[]> {
   const all = await scanParquet(local("node_modules/vega-datasets/data/flights-3m.parquet"))
     .collect();
   const rows = all.length / FILES;
-  for (const [i, path] of paths.entries()) await writeCsv(all.slice(i * rows, (i + 1) * rows), path);
+  for (const [i, path] of paths.entries()) {
+    await writeCsv(all.slice(i * rows, (i + 1) * rows), path);
+  }
   return paths;
 }
 

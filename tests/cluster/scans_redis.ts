@@ -9,7 +9,7 @@ import { Pool } from "../../parallel/mod.ts";
 import { serve } from "../io/_support.ts";
 import { JOBS, Rig, test, until } from "./_support.ts";
 
-const { CsvError, Dataset, readCsv, scanCsv, writeCsv } = dataset;
+const { CsvError, Dataset, readCsv, scanCsv, scanJson, writeCsv, writeJsonLines } = dataset;
 
 function table(rows, seed) {
   let state = seed + 1;
@@ -77,11 +77,16 @@ test("scans on two workers", async ({ step }) => {
 
   await step("one file of each format, by its row groups where it has them", async () => {
     const large = table(280_000, 1);
-    await Promise.all([writeParquet(large, at("t.parquet"), { rowGroupSize: 70_000 }), writeArrow(large, at("t.arrow"))]);
+    await Promise.all([
+      writeParquet(large, at("t.parquet"), { rowGroupSize: 70_000 }),
+      writeArrow(large, at("t.arrow")),
+    ]);
     const { groups, collect } = QUERIES;
     await assertSame(scanParquet(at("t.parquet")), cluster);
     await assertSame(scanArrow(pathToFileURL(at("t.arrow"))), cluster, { groups, collect });
     await assertSame(scanArrow(relative(".", at("t.arrow"))), cluster, { groups });
+    await writeJsonLines(table(30_000, 2), at("t.jsonl"));
+    await assertSame(scanJson(at("t.jsonl")), cluster, { groups, collect });
     const seen = [];
     await scanParquet(at("t.parquet")).count({ cluster, onProgress: (each) => seen.push(each) });
     assert.ok(seen.length > 1);

@@ -77,7 +77,8 @@ const RULES: Record<keyof CsvOptions | "pool" | "signal" | "onProgress", Rule> =
   pool: {
     type: "object",
     wanted: "a Pool",
-    accepts: (pool: { run?: unknown } | null) => typeof pool?.run === "function" && tagOf(pool) !== "Cluster",
+    accepts: (pool: { run?: unknown } | null) =>
+      typeof pool?.run === "function" && tagOf(pool) !== "Cluster",
   },
   signal: SIGNAL,
   onProgress: FUNCTION,

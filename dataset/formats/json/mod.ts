@@ -55,6 +55,8 @@ function settingsOf(options: JsonOptions, jobOptions: readonly string[] = []): S
 
 function scanWith<Row extends object>(sources: Sources, settings: Settings): Scan<Row> {
   return scanOf(anyFiles(sources, settings, {
+    name: "json",
+    options: settings,
     ending: /\.(json|jsonl|ndjson)(\.gz)?$/i,
     types: settings.types,
     open: async (source, job) => (await import("./_scan.ts")).openJsonScan(source, settings, job),

@@ -10,6 +10,7 @@ type Open = (source: Source, options: never, job: SourceOptions) => Promise<Tabl
 
 const FORMATS = {
   csv: async (): Promise<Open> => (await import("../csv/_scan.ts")).openCsvScan,
+  json: async (): Promise<Open> => (await import("../json/_scan.ts")).openJsonScan,
   parquet: async (): Promise<Open> => (await import("../parquet/_read.ts")).openParquet,
   arrow: async (): Promise<Open> => (await import("../arrow/_read.ts")).openArrow,
 };
@@ -71,7 +72,8 @@ export async function describeFile(file: RemoteFile, signal?: AbortSignal): Prom
   if (!INDEXED.includes(file.format) || /\.gz($|\?)/i.test(file.source)) {
     return { fields, splits: 1, rows: undefined, calls };
   }
-  const nothing = { columns: [], filters: [], limit: Infinity, pipeline: passThrough(0) };
+  // With a limit, a format cuts its splits as small as it can, and reads none ahead.
+  const nothing = { columns: [], filters: [], limit: 1, pipeline: passThrough(0) };
   const { parts, total } = await reader.read(nothing);
   return { fields, splits: Array.isArray(parts) ? parts.length : 1, rows: total, calls };
 }
