@@ -27,10 +27,12 @@ export const CSV_FLAGS = {
     repeat: true,
     help: "number, bigint, boolean, string, date or timestamp; may be repeated",
   },
+  "infer-from": { value: "start|all", help: "which rows decide the types; all reads twice" },
+  "file-column": { value: "NAME", help: "add a column with the path of each row's file" },
 } as const satisfies Flags;
 
 type CsvFlags = FlagValues<typeof CSV_FLAGS>;
-type ChoiceFlag = "blank-rows" | "spaces" | "ragged-rows" | "date-order";
+type ChoiceFlag = "blank-rows" | "spaces" | "ragged-rows" | "date-order" | "infer-from";
 
 /** The flags that are not simply their option's name and value. */
 const SPELLINGS: { readonly [Option in keyof CsvOptions]?: (value: never) => string } = {
@@ -119,6 +121,8 @@ export function csvOptions(
     decimal: flags.decimal,
     dateOrder: choiceOf(flags, "date-order"),
     types: Object.fromEntries((flags.type ?? []).map(typeEntry)),
+    inferFrom: choiceOf(flags, "infer-from"),
+    fileColumn: flags["file-column"],
     onGuess(guess: CsvGuess) {
       if (guess.option === "types" && !guess.warning) notes.push(guess);
       onGuess(guess);

@@ -1,35 +1,41 @@
-// Tells what a FILE argument holds, by its first bytes where they can be seen and else by its name.
-import { detectFormat } from "../dataset/mod.ts";
+// Tells what the FILE arguments hold, by the first bytes where they can be seen and else by name.
+import { detectFormat, type Sources } from "../dataset/mod.ts";
 import { isSystemError, type Reader, system } from "../internal/system.ts";
 import { UsageError } from "./_errors.ts";
 
-export type InputKind = "csv" | "parquet" | "arrow" | "volume";
+export type InputKind = "csv" | "json" | "parquet" | "arrow" | "volume";
 
 export interface Input {
   readonly kind: InputKind;
   /** For messages. */
   readonly name: string;
-  /** Only CSV or a volume comes as a stream, which cannot be read again. */
-  readonly source: string | Blob | ReadableStream<Uint8Array>;
+  /** A stream cannot be read again, and is never Parquet or Arrow. Text may name many files. */
+  readonly source: string | readonly string[] | Blob | ReadableStream<Uint8Array>;
+  /** It is a URL whose name tells no format, and CSV is only assumed. */
+  readonly isAssumed?: boolean;
 }
 
 const HEAD_BYTES = 1024;
 const CHUNK_BYTES = 2 ** 20;
 
-function kindByName(name: string): InputKind {
-  if (/\.(nii|hdr|img|npy|mgh|mgz)(\.gz)?$/i.test(name)) return "volume";
-  if (/\.(parquet|pq)(\.gz)?$/i.test(name)) return "parquet";
-  return /\.(arrows?|feather|ipc)(\.gz)?$/i.test(name) ? "arrow" : "csv";
+const URL_START = /^(https?|file):\/\//i;
+const ENDINGS: readonly [RegExp, InputKind][] = [
+  [/\.(csv|tsv|psv|tab)(\.gz)?$/i, "csv"],
+  [/\.(json|jsonl|ndjson)(\.gz)?$/i, "json"],
+  [/\.(parquet|parq|pq)(\.gz)?$/i, "parquet"],
+  [/\.(arrows?|feather|ipc)(\.gz)?$/i, "arrow"],
+  [/\.(nii|hdr|img|npy|mgh|mgz)(\.gz)?$/i, "volume"],
+];
+
+export function kindByName(name: string): InputKind | undefined {
+  return ENDINGS.find(([ending]) => ending.test(name))?.[1];
 }
 
-/** `start` is the file or its first bytes, or undefined if there is only a name to go by. */
-async function kindOf(start: string | Uint8Array | undefined, name: string): Promise<InputKind> {
-  const format = start === undefined ? undefined : await detectFormat(start);
-  if (format === "json" || !format && /\.(json|jsonl|ndjson)(\.gz)?$/i.test(name)) {
-    throw new Error(`Cannot read ${name}: it is JSON; give CSV, Parquet or Arrow`);
-  }
-  if (!format) return kindByName(name);
-  return format === "parquet" || format === "arrow" ? format : "volume";
+/** `start` is the files, or the first bytes of one. */
+export async function kindOf(start: Sources, name: string): Promise<InputKind> {
+  const format = await detectFormat(start);
+  if (!format) return kindByName(name) ?? "csv";
+  return format === "json" || format === "parquet" || format === "arrow" ? format : "volume";
 }
 
 /** The first bytes, or a shorter first line of plain text, so that a slow pipe is not waited for. */
@@ -63,22 +69,47 @@ async function fromPipe(reader: Reader, name: string): Promise<Input> {
   return { kind, name, source: isColumnar ? await new Response(source).blob() : source };
 }
 
-/** Looks at `-`, a path or a URL. A path that cannot be opened is left for its reader to explain. */
-export async function openInput(name: string): Promise<Input> {
+function isStdin(name: string): boolean {
   // Deno asks for every permission to open /dev/stdin.
-  if (name === "-" || name === "/dev/stdin") {
-    return await fromPipe(system().stdin, "standard input");
+  return name === "-" || name === "/dev/stdin";
+}
+
+/** A URL is named without its password and query, which may be secrets. */
+function publicName(name: string): string {
+  return URL_START.test(name) ? name.replace(/[?#].*/s, "").replace(/\/\/[^/]*@/, "//") : name;
+}
+
+async function openOne(source: string): Promise<Input> {
+  if (isStdin(source)) return await fromPipe(system().stdin, "standard input");
+  const name = publicName(source);
+  if (/^https?:\/\//i.test(source)) {
+    const kind = kindByName(name);
+    return { kind: kind ?? "csv", name, source, isAssumed: !kind };
   }
-  if (name === "") throw new UsageError("Cannot read a file with no name; give a path, or -");
-  const isUrl = /^(https?|file):\/\//i.test(name);
-  const path = isUrl ? name.replace(/[?#].*/s, "").replace(/\/\/[^/]*@/, "//") : name;
-  const file = isUrl ? undefined : await system().open(name).catch((error) => {
+  const file = URL_START.test(source) ? undefined : await system().open(source).catch((error) => {
     if (isSystemError(error, "NotCapable")) throw error;
   });
   const status = file?.statSync();
   if (file && !status!.isFile && !status!.isDirectory) return await fromPipe(file, name);
   using _closed = file ?? undefined;
-  return { kind: await kindOf(status?.isFile ? name : undefined, path), name: path, source: name };
+  // A path that cannot be read is left for its reader to explain.
+  const kind = await kindOf(source, name).catch(() => kindByName(name) ?? "csv");
+  return { kind, name, source };
+}
+
+/** Looks at `-`, or at paths, folders, patterns and URLs that together are one table. */
+export async function openInput(given: string | readonly string[]): Promise<Input> {
+  const names = typeof given === "string" ? [given] : given;
+  if (names.includes("")) {
+    throw new UsageError("Cannot read a file with no name; give a path, or -");
+  }
+  if (names.length === 1) return await openOne(names[0]!);
+  if (names.some(isStdin)) {
+    throw new UsageError("Cannot read standard input together with other files; give - by itself");
+  }
+  const first = publicName(names[0]!);
+  const name = `${first} and ${names.length - 1} more`;
+  return { kind: await kindOf(names, first), name, source: names };
 }
 
 /** The input, to read twice. What the first reads of a stream is held until the second reads it. */

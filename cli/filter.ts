@@ -10,12 +10,12 @@ import {
 } from "./_arguments.ts";
 import { CSV_FLAGS, csvOptions } from "./_csv_flags.ts";
 import { UsageError, warn } from "./_errors.ts";
-import { type Input, openInput, twice } from "./_input.ts";
+import { type Input, kindByName, openInput, twice } from "./_input.ts";
 import { OUTPUT_FLAGS, planOutput, writeRows, writeText } from "./_output.ts";
 import { drawEnds } from "./_preview.ts";
 import { progressBar } from "./_progress.ts";
 import { print } from "./_stdout.ts";
-import { parseSelect, refuseCsvFlags, rewording, scanInput, TABLE_FLAGS } from "./_table.ts";
+import { parseSelect, refuseCsvFlags, scanInput, TABLE_FLAGS, withInput } from "./_table.ts";
 
 const FLAGS = {
   select: TABLE_FLAGS.select,
@@ -26,33 +26,44 @@ const FLAGS = {
   ...HELP_FLAG,
 } as const satisfies Flags;
 
-const HELP = `Usage: withal filter FILE|- WHERE [FLAGS]
+const HELP = `Usage: withal filter FILE...|- WHERE [FLAGS]
 
-Keeps the rows of a CSV, Parquet or Arrow table for which WHERE is true. FILE
-may be gzipped, or a URL. Prints a table on a terminal and CSV into a pipe.
+Keeps the rows of a CSV, JSON, Parquet or Arrow table for which WHERE is true.
+FILE is a path, folder, pattern or URL, and may be gzipped. Several files are
+read as one table. Prints a table on a terminal and CSV into a pipe.
 
   withal filter flights.csv "delay > 60 and origin == 'SFO'" --count
   withal filter flights.parquet "origin in ['SFO', 'JFK']" -o coasts.csv.gz
   withal filter people.csv '\`first name\` is not null' --select id,email
+  withal filter 'logs/*.jsonl' "status >= 500" --file-column file
   cat flights.csv | withal filter - true --head 5 --format json
 
 Flags:
 ${describeFlags(FLAGS)}
 
-For CSV input, where the guesses that withal info shows are wrong:
+For CSV input, where a guess that withal info shows is wrong. The last three
+also apply to JSON, and --file-column to every format:
 ${describeFlags(CSV_FLAGS)}`;
 
 type Query = (input: Input, csv: CsvOptions) => Promise<Scan>;
 
-function checkPositionals(positionals: string[]): [file: string, where: string] {
-  if (positionals.length === 2) return positionals as [string, string];
+/** A word of a condition that the shell has split, because it had no quotes. */
+const CONDITION_WORD = /^([<>=!]=?|[+*/%]|and|or|not|in|is)$/i;
+
+function checkPositionals(positionals: string[]): [files: string[], where: string] {
+  const [files, where = ""] = [positionals.slice(0, -1), positionals.at(-1)];
   const example = 'withal filter flights.csv "delay > 60"';
-  throw new UsageError(
-    positionals.length < 2
-      ? `Cannot filter: give FILE and WHERE, as in ${example}; "true" keeps every row`
-      : `Cannot filter: got ${positionals.length} arguments for FILE and WHERE; ` +
-        `give one file, and put the condition in quotes, as in ${example}`,
-  );
+  if (files.length === 0 || kindByName(where) && !/[\s`]/.test(where)) {
+    throw new UsageError(
+      `Cannot filter: give FILE and WHERE, as in ${example}; "true" keeps every row`,
+    );
+  }
+  if (files.slice(1).some((file) => CONDITION_WORD.test(file))) {
+    throw new UsageError(
+      `Cannot filter: the condition is split into words; put it in quotes, as in ${example}`,
+    );
+  }
+  return [files, where];
 }
 
 async function drawTable(query: Query, input: Input, csv: CsvOptions, job: JobOptions) {
@@ -66,7 +77,7 @@ async function drawTable(query: Query, input: Input, csv: CsvOptions, job: JobOp
 export async function run(args: string[]): Promise<void> {
   const { positionals, flags } = parseArguments(args, { ...FLAGS, ...CSV_FLAGS });
   if (flags.help) return await print(HELP);
-  const [file, where] = checkPositionals(positionals);
+  const [files, where] = checkPositionals(positionals);
   const names = parseSelect(flags.select);
   const head = flags.head === undefined
     ? undefined
@@ -74,7 +85,7 @@ export async function run(args: string[]): Promise<void> {
   const output = planOutput(flags, !!flags.count);
   const csv = csvOptions(flags);
   await using pool = new Pool({ size: parseWorkers(flags.workers) });
-  const input = await openInput(file);
+  const input = await openInput(files);
   refuseCsvFlags(input, flags);
 
   const query: Query = async (input, csv) => {
@@ -84,7 +95,7 @@ export async function run(args: string[]): Promise<void> {
   };
   using bar = progressBar("filter");
   const job = { pool, onProgress: bar.update };
-  const escaped = await rewording(input, async () => {
+  const escaped = await withInput(input, async (input) => {
     if (flags.count) await writeText(`${await (await query(input, csv)).count(job)}`, output);
     else if (output.format !== "table") {
       return await writeRows(await query(input, csv), output, job);

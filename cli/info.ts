@@ -16,7 +16,13 @@ import {
 } from "./_table.ts";
 
 const FLAGS = { ...TABLE_FLAGS, ...HELP_FLAG };
-const FORMAT_NAMES = { csv: "CSV", parquet: "Parquet", arrow: "Arrow", volume: "volume" };
+const FORMAT_NAMES = {
+  csv: "CSV",
+  json: "JSON",
+  parquet: "Parquet",
+  arrow: "Arrow",
+  volume: "volume",
+};
 
 const HELP = `Usage: withal info FILE|- [FLAGS]
 

@@ -25,9 +25,9 @@ const COMMANDS: Record<string, () => Promise<{ run(args: string[]): Promise<void
 
 const HELP = `Usage: withal COMMAND [ARGUMENTS]
 
-  filter FILE|- WHERE         keep the rows of a table that meet a condition
+  filter FILE... WHERE        keep the rows of a table that meet a condition
   voxel FORMULA NAME=FILE...  compute on brain images and other volumes
-  info FILE|-                 describe a table or a volume
+  info FILE...                describe a table or a volume
   worker REDIS_URL            run the jobs of a cluster
 
   withal filter flights.csv "delay > 60 and origin == 'SFO'" --count

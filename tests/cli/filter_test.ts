@@ -106,6 +106,61 @@ Deno.test("filter reads a URL", async () => {
   await assertPrints(withal(["filter", `${server.url}/f.csv.gz`, "delay > 60"], { allow }), LATE);
 });
 
+Deno.test("a URL with no ending is asked for once if it is CSV, and may be JSON", async () => {
+  const asked = [];
+  await using server = serve((request) => {
+    asked.push(new URL(request.url).pathname);
+    return new Response(request.url.endsWith("one") ? "a\n1\n2\n" : '[{"a":1},{"a":2}]');
+  });
+  const allow = [`--allow-net=${new URL(server.url).host}`];
+  for (const path of ["one", "two"]) {
+    await assertPrints(withal(["filter", `${server.url}/${path}`, "a > 1"], { allow }), "a\n2\n");
+  }
+  assert.equal(asked.filter((path) => path.endsWith("one")).length, 1);
+});
+
+Deno.test("filter reads JSON, and names flags in its messages", async () => {
+  const run = (input, ...flags) => withal(["filter", "-", "a > 1", ...flags], { input });
+  const late = `${'{"a":1}\n'.repeat(100_000)}{"a":2,"b":3}\n`;
+  await Promise.all([
+    assertPrints(run('[\n {"a": 1},\n {"a": 2, "b": [1]}\n]'), "a,b\n2,[1]\n"),
+    assertPrints(run(gzipSync('{"a":"1"}\n{"a":"2"}\n'), "--type", "a=number"), "a\n2\n"),
+    assertFails(run('{"a":1}\n{"a":}\n'), 1, /standard input at line 2/),
+    assertFails(run(late), 1, /use --infer-from all/),
+    assertPrints(run(late, "--infer-from", "all"), "a,b\n2,3\n"),
+    assertFails(run('{"a":1}\n', "-d", ";"), 2, /not CSV/),
+  ]);
+});
+
+Deno.test("filter reads a list, a pattern and a folder as one table", async () => {
+  using scratch = scratchDir();
+  const files = {
+    "t/y=1/a.csv": "a,b\n1,x\n",
+    "t/y=2/b.csv": "b;a\nz;2\n",
+    "t/_SUCCESS": "",
+    "j/1.jsonl": '{"a":1}\n',
+    "j/2.jsonl": '{"a":2}\n{"a":3}\n',
+    "j/about.csv": "a\n9\n",
+  };
+  for (const [name, text] of Object.entries(files)) {
+    await Deno.mkdir(scratch.path(name.replace(/[^/]*$/, "")), { recursive: true });
+    await Deno.writeTextFile(scratch.path(name), text);
+  }
+  const run = (...args) => withal(["filter", ...args], { allow: ["-R=."], cwd: scratch.dir });
+  const both = "a,b,y\n1,x,1\n2,z,2\n";
+  const [mixed] = await Promise.all([
+    run("j", "true"),
+    assertPrints(run("t", "true"), both),
+    assertPrints(run("t/*/*.csv", "true"), both),
+    assertPrints(run("t/y=1/a.csv", "t/y=2/b.csv", "true"), both),
+    assertPrints(run("j/*.jsonl", "a == 3", "--file-column", "f"), "a,f\n3,j/2.jsonl\n"),
+    assertFails(run("j/1.jsonl", "j/2.jsonl", "t/y=1/a.csv", "true"), 1, /a\.csv.*one format/),
+    assertFails(run("t/*.tsv", "true"), 1, /no file matches/),
+  ]);
+  assert.equal(mixed.out, "a\n1\n2\n3\n");
+  assert.match(mixed.err, /^withal: warning: Skipped j.about\.csv/);
+});
+
 Deno.test("filter says when it has escaped formulas, and a flag turns that off", async () => {
   const input = "n,s\n-1,=1+1\n2,@a\n";
   const { code, out, err } = await withal(["filter", "-", "true"], { input });
@@ -135,7 +190,9 @@ Deno.test("bad usage exits with 2, and bad data with 1", () =>
       1,
       /line 3/,
     ),
-    assertFails(withal(["filter", "-", "true"], { input: '{"a":1,"b":2}\n' }), 1, /it is JSON/),
+    assertFails(withal(["filter", "-", "true"], { input: "%PDF-1.7\n" }), 1, /it is a PDF/),
+    assertFails(withal(["filter", "a.csv", "b.csv"]), 2, /FILE and WHERE/),
+    assertFails(withal(["filter", "a.csv", "-", "true"]), 2, /by itself/),
   ]).then(() => {}));
 
 Deno.test("filter ends quietly when its pipe closes, although the input never ends", async () => {

@@ -20,7 +20,7 @@ import type { JobOptions } from "../../../parallel/job.ts";
 import { scanOf } from "../../_internal.ts";
 import type { Dataset } from "../../dataset.ts";
 import { checkColumnarOptions, columnarFiles, type ColumnarOptions } from "../columnar/_options.ts";
-import type { Sources } from "../files/mod.ts";
+import { ENDINGS, type Sources } from "../files/mod.ts";
 import type { Scan } from "../../scan.ts";
 import type { UnknownRow } from "../../types.ts";
 import type { WriteResult } from "../write/mod.ts";
@@ -54,7 +54,7 @@ export function scanArrow<Row extends object = UnknownRow>(
 ): Scan<Row> {
   const checked = checkColumnarOptions("read Arrow", options);
   const load = async () => (await import("./_read.ts")).openArrow;
-  return scanOf(columnarFiles("arrow", source, checked, /\.(arrows?|feather|ipc)(\.gz)?$/i, load));
+  return scanOf(columnarFiles("arrow", source, checked, ENDINGS.arrow, load));
 }
 
 /**

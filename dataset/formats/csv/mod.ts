@@ -4,7 +4,7 @@ import { datasetOf, scanOf } from "../../_internal.ts";
 import type { Dataset } from "../../dataset.ts";
 import type { Scan } from "../../scan.ts";
 import type { UnknownRow } from "../../types.ts";
-import { anyFiles, mayBeMany, type Sources } from "../files/mod.ts";
+import { anyFiles, ENDINGS, mayBeMany, type Sources } from "../files/mod.ts";
 import { checkCsvOptions } from "./_options.ts";
 import type { CsvGuess, CsvOptions } from "./types.ts";
 
@@ -80,7 +80,7 @@ function scanWith<Row extends object>(sources: Sources, options: CsvOptions): Sc
   return scanOf(anyFiles(sources, options, {
     name: "csv",
     options,
-    ending: /\.(csv|tsv|psv|tab)(\.gz)?$/i,
+    ending: ENDINGS.csv,
     types: options.types,
     open: async (source, job) => (await import("./_scan.ts")).openCsvScan(source, options, job),
     warn: (message, column) =>

@@ -39,6 +39,14 @@ export const FILES_RULES: Rules = {
   fileColumn: { type: "string", wanted: 'a column name such as "file"', accepts: Boolean },
 };
 
+/** How the names of each format's files end. */
+export const ENDINGS: Readonly<Record<"csv" | "json" | "parquet" | "arrow", RegExp>> = {
+  csv: /\.(csv|tsv|psv|tab)(\.gz)?$/i,
+  json: /\.(json|jsonl|ndjson)(\.gz)?$/i,
+  parquet: /\.(parquet|parq|pq)(\.gz)?$/i,
+  arrow: /\.(arrows?|feather|ipc)(\.gz)?$/i,
+};
+
 /** How the layer reads one format. */
 export interface FileFormat {
   /** With `options`, this lets a cluster's worker do what `open` does. */

@@ -6,7 +6,7 @@ import type { Dataset } from "../../dataset.ts";
 import type { Scan } from "../../scan.ts";
 import type { UnknownRow } from "../../types.ts";
 import { DATA_TYPES, TYPES } from "../csv/_options.ts";
-import { anyFiles, FILES_RULES, type FilesOptions, type Sources } from "../files/mod.ts";
+import { anyFiles, ENDINGS, FILES_RULES, type FilesOptions, type Sources } from "../files/mod.ts";
 import type { Settings } from "./_file.ts";
 
 /**
@@ -57,7 +57,7 @@ function scanWith<Row extends object>(sources: Sources, settings: Settings): Sca
   return scanOf(anyFiles(sources, settings, {
     name: "json",
     options: settings,
-    ending: /\.(json|jsonl|ndjson)(\.gz)?$/i,
+    ending: ENDINGS.json,
     types: settings.types,
     open: async (source, job) => (await import("./_scan.ts")).openJsonScan(source, settings, job),
     warn: (message) => settings.onWarning(message),

@@ -22,7 +22,7 @@ import type { JobOptions } from "../../../parallel/job.ts";
 import { scanOf } from "../../_internal.ts";
 import type { Dataset } from "../../dataset.ts";
 import { checkColumnarOptions, columnarFiles, type ColumnarOptions } from "../columnar/_options.ts";
-import { mayBeMany, type Sources } from "../files/mod.ts";
+import { ENDINGS, mayBeMany, type Sources } from "../files/mod.ts";
 import type { Scan } from "../../scan.ts";
 import type { UnknownRow } from "../../types.ts";
 import type { WriteResult } from "../write/mod.ts";
@@ -57,7 +57,7 @@ export function scanParquet<Row extends object = UnknownRow>(
 ): Scan<Row> {
   const checked = checkColumnarOptions("read Parquet", options);
   const load = async () => (await import("./_read.ts")).openParquet;
-  return scanOf(columnarFiles("parquet", source, checked, /\.(parquet|parq|pq)(\.gz)?$/i, load));
+  return scanOf(columnarFiles("parquet", source, checked, ENDINGS.parquet, load));
 }
 
 /**

@@ -8,7 +8,7 @@ const optionsOf = (line) => csvOptions(parseArguments(line.split(" "), CSV_FLAGS
 Deno.test("each option has a flag", () => {
   const { onGuess: _, ...options } = optionsOf(
     "--encoding gbk -d tab --quote none --no-header --skip-rows 1 --skip-footer 2 --pad-rows " +
-      "--escape none --comment # --row-names --ragged-rows skip " +
+      "--escape none --comment # --row-names --ragged-rows skip --infer-from all --file-column f " +
       "--blank-rows keep --spaces keep --null - --null ? --decimal , --date-order mdy --type a=b=date",
   );
   assert.deepEqual(options, {
@@ -29,6 +29,8 @@ Deno.test("each option has a flag", () => {
     decimal: ",",
     dateOrder: "mdy",
     types: { "a=b": "date" },
+    inferFrom: "all",
+    fileColumn: "f",
   });
 });
 
