@@ -4,30 +4,57 @@ import { textsOf } from "./_output.ts";
 import type { Table } from "./_table.ts";
 import type { PrintOptions } from "./types.ts";
 
-export function formatTable(table: Table, options: PrintOptions): string {
-  checkOptions("print", options, ["maxRows", "maxTextWidth"]);
-  const { maxRows = 40, maxTextWidth = 60 } = options;
-  checkCount("print", "maxRows", maxRows);
-  checkCount("print", "maxTextWidth", maxTextWidth, 1);
+const DEFAULT_MAX_ROWS = 40;
+
+/** For each column: its name, and its first and last rows with "..." between them. */
+function columnsToShow(table: Table, maxRows: number, maxTextWidth = 60): Cell[][] {
   const { fields, rows } = table;
-  if (fields.length === 0) return `${rowCount(rows)}, no columns`;
   const isCut = rows > maxRows;
   const top = isCut ? table.slice(0, Math.ceil(maxRows / 2)) : table;
   const bottom = isCut ? table.slice(rows - Math.floor(maxRows / 2), rows) : undefined;
-  const columns = fields.map(({ name, type }, index) => {
+  return fields.map(({ name, type }, index) => {
     const limit = type === "string" ? maxTextWidth : Infinity;
     const cellsOf = (part: Table): Cell[] =>
       textsOf(part.read(index), fields[index]).map((text) =>
-        cellOf(text ?? "null", text ? limit : Infinity)
+        text === null ? NULL : cellOf(text, limit)
       );
     const rest = bottom ? [cellOf("...", Infinity), ...cellsOf(bottom)] : [];
-    return align([cellOf(name, Infinity), ...cellsOf(top), ...rest], type === "string");
+    return [cellOf(name, Infinity), ...cellsOf(top), ...rest];
   });
+}
+
+export function formatTable(table: Table, options: PrintOptions): string {
+  checkOptions("print", options, ["maxRows", "maxTextWidth"]);
+  const { maxRows = DEFAULT_MAX_ROWS, maxTextWidth } = options;
+  checkCount("print", "maxRows", maxRows);
+  if (maxTextWidth !== undefined) checkCount("print", "maxTextWidth", maxTextWidth, 1);
+  const { fields, rows } = table;
+  if (fields.length === 0) return `${rowCount(rows)}, no columns`;
+  const columns = columnsToShow(table, maxRows, maxTextWidth)
+    .map((cells, index) => align(cells, fields[index]!.type === "string"));
   const [header, ...body] = columns[0]!.texts
     .map((_, line) => `| ${columns.map((column) => column.texts[line]).join(" | ")} |`);
   const rule = "-".repeat(columns.reduce((sum, column) => sum + column.width + 3, 1));
-  const footer = rows === 0 ? [] : isCut ? [rule, rowCount(rows)] : [rule];
+  const footer = rows === 0 ? [] : rows > maxRows ? [rule, rowCount(rows)] : [rule];
   return [rule, header, rule, ...body, ...footer].join("\n");
+}
+
+/** The same rows as HTML, for a notebook. */
+export function formatHtml(table: Table): string {
+  const columns = columnsToShow(table, DEFAULT_MAX_ROWS);
+  const [header = "", ...body] = (columns[0] ?? []).map((_, line) => {
+    const tag = line === 0 ? "th" : "td";
+    const cells = table.fields.map(({ type }, index) => {
+      const cell = columns[index]![line]!;
+      const text = cell.text.replace(/[&<>]/g, (char) => `&#${char.charCodeAt(0)};`);
+      const style = `white-space:pre;text-align:${type === "string" ? "left" : "right"}`;
+      return `<${tag} style="${style}">${cell === NULL ? `<i>${text}</i>` : text}</${tag}>`;
+    });
+    return `<tr>${cells.join("")}</tr>`;
+  });
+  // Without these classes, a notebook would typeset what stands between two dollar signs.
+  return `<table class="tex2jax_ignore mathjax_ignore"><caption>${rowCount(table.rows)}</caption>` +
+    `<thead>${header}</thead><tbody>${body.join("")}</tbody></table>`;
 }
 
 function rowCount(rows: number): string {
@@ -49,6 +76,7 @@ interface Cell {
   readonly width: number;
 }
 
+const NULL: Cell = { text: "null", width: 4 };
 const PLAIN = /^[ -~]*$/;
 const ESCAPES: Readonly<Record<string, string>> = { "\n": "\\n", "\r": "\\r", "\t": "\\t" };
 

@@ -11,7 +11,7 @@ import {
 } from "./_arguments.ts";
 import { tableFromColumns, tableFromRows } from "./_input.ts";
 import { floatsOf, jsonValuesOf, rowsOf, valuesOf } from "./_output.ts";
-import { formatTable } from "./_print.ts";
+import { formatHtml, formatTable } from "./_print.ts";
 import { Table } from "./_table.ts";
 import { aggregateTable } from "./operators/_aggregate.ts";
 import { concatTables } from "./operators/_concat.ts";
@@ -110,6 +110,11 @@ export class Dataset<out Row extends object = UnknownRow> {
         },
       });
     }
+    Object.defineProperty(this.prototype, Symbol.for("Jupyter.display"), {
+      value(this: Dataset): Record<string, string> {
+        return { "text/html": formatHtml(this.#table), "text/plain": this.toString() };
+      },
+    });
   }
 
   /**

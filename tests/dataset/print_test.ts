@@ -104,3 +104,34 @@ Deno.test("toString cuts long text between characters", () => {
   assert.throws(() => table.toString({ rows: 1 }), /no option "rows"/);
   assert.throws(() => table.toString({ maxTextWidth: 0 }), /1 or more/);
 });
+
+const display = (table) => table[Symbol.for("Jupyter.display")]();
+const htmlRows = (table) =>
+  display(table)["text/html"].match(/<tr>.*?<\/tr>/g)
+    .map((row) => Array.from(row.matchAll(/<t[hd] [^>]*>(.*?)<\/t[hd]>/g), ([, cell]) => cell));
+
+Deno.test("a notebook gets an HTML table, in which names and cells stay text", () => {
+  const table = new Dataset({ "<b>": ["a&amp;b", "null", null], day: [new Date(0), null, null] });
+  assert.deepEqual(htmlRows(table), [
+    ["&#60;b&#62;", "day"],
+    ["a&#38;amp;b", body(table.select("day"))[0].slice(2, -2)],
+    ["null", "<i>null</i>"],
+    ["<i>null</i>", "<i>null</i>"],
+  ]);
+  assert.equal(display(table)["text/plain"], table.toString());
+});
+
+Deno.test("a notebook gets the ends of a long table, and its length", () => {
+  const long = new Dataset({ n: Array.from({ length: 1000 }, (_, n) => n) });
+  const cells = htmlRows(long).flat();
+  assert.deepEqual([cells.length, ...cells.slice(20, 23), cells[41]], [
+    42,
+    "19",
+    "...",
+    "980",
+    "999",
+  ]);
+  assert.match(display(long)["text/html"], /<caption>1000 rows</);
+  assert.deepEqual(htmlRows(long.head(0)), [["n"]]);
+  assert.match(display(new Dataset({}))["text/html"], /0 rows<\/caption><thead><\/thead>/);
+});

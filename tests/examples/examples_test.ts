@@ -27,7 +27,7 @@ for (const [name, [printed, ...permissions]] of Object.entries(EXAMPLES)) {
 }
 
 Deno.test("no example is left out", () => {
-  const elsewhere = ["edge", "pool_tasks.ts"];
+  const elsewhere = ["edge", "pool_tasks.ts", "web"];
   const found = Array.from(Deno.readDirSync(`${ROOT}/examples`), ({ name }) => name);
   assert.deepEqual(found.sort(), [...Object.keys(EXAMPLES), ...elsewhere].sort());
 });
