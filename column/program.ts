@@ -20,8 +20,9 @@ export const ARRAYS = [
 /** The width of a bitmap's rows, in bytes. */
 export const BIT = 1 / 8;
 
-/** Long enough to hide the cost of a call, short enough that a few registers fit the L2 cache. */
-const BLOCK_ROWS = 16_384;
+/** Blocks are long, to hide the cost of a call, but their registers must fit the L2 cache. */
+const CACHED_BYTES = 400_000;
+const [FEWEST_BLOCK_ROWS, MOST_BLOCK_ROWS] = [512, 65_536];
 /** Room for a kernel to run over, which also keeps registers out of each other's cache sets. */
 const PADDING = 192;
 
@@ -29,13 +30,13 @@ const PADDING = 192;
 export interface Register {
   /** Its address, once the program runs. */
   at: number;
+  /** Its size is `width` for each row of a block, and `bytes` more. */
+  readonly width: number;
   readonly bytes: number;
   readonly reads: readonly Register[];
   /** Fills it for each block; or, for a table or constant, once. */
   readonly fill: (at: number, rows: number, start: number) => void;
   readonly isFixed: boolean;
-  /** Its place in the program, which is after all that it reads. */
-  readonly order: number;
 }
 
 export function laneOf(values: Column["values"]): Lane {
@@ -49,21 +50,15 @@ export function widthOf(lane: Lane): number {
 /** Registers and what fills them. Its `kernels` and memory are there only while it runs. */
 export class Program {
   readonly rows: number;
-  readonly #blockRows: number;
+  readonly #blockRows: number | undefined;
   readonly #bitmaps: Register[] = [];
-  #registers = 0;
   #arena: Arena<Kernels> | undefined;
   #views: Column["values"][] = [];
 
-  /** A program of many `operations` gets smaller blocks, since it may need as many registers. */
-  constructor(rows: number, operations = 0) {
+  /** By default, blocks are as long as the cache allows. */
+  constructor(rows: number, blockRows?: number) {
     this.rows = rows;
-    const most = operations <= 24
-      ? BLOCK_ROWS
-      : operations <= 256
-      ? BLOCK_ROWS / 4
-      : BLOCK_ROWS / 32;
-    this.#blockRows = Math.min(Math.ceil(rows / GROUP_ROWS) * GROUP_ROWS, most);
+    this.#blockRows = blockRows;
   }
 
   get kernels(): Kernels {
@@ -80,7 +75,7 @@ export class Program {
 
   /** A register of `width` bytes a row, which `fill` computes from `reads`. */
   compute(width: number, reads: readonly Register[], fill: Register["fill"]): Register {
-    return this.#add(this.#blockRows * width, reads, fill, false);
+    return { at: 0, width, bytes: 0, reads, fill, isFixed: false };
   }
 
   load(values: Column["values"]): Register {
@@ -98,24 +93,23 @@ export class Program {
 
   table(contents: ArrayBufferView): Register {
     const fill = (at: number) => this.bytes.set(bytesOf(contents), at);
-    return this.#add(contents.byteLength, [], fill, true);
+    return fixed(0, contents.byteLength, fill);
   }
 
   /** A value for every row. Unless `whole`, it is short and its address has `CONSTANT_TAG`. */
   constant(lane: Lane, value: number | bigint, whole = false): Register {
     const width = widthOf(lane);
-    const bytes = whole ? this.#blockRows * width : CONSTANT_BYTES;
-    const register = this.#add(bytes, [], (at) => {
-      this.view(lane).fill(value as never, at / width, (at + bytes) / width);
+    const register = fixed(whole ? width : 0, CONSTANT_BYTES, (at, rows) => {
+      const length = whole ? rows : CONSTANT_BYTES / width;
+      this.view(lane).fill(value as never, at / width, at / width + length);
       if (!whole) register.at |= CONSTANT_TAG;
-    }, true);
+    });
     return register;
   }
 
   allBits(bit: boolean): Register {
-    const bytes = this.#blockRows * BIT;
-    const fill = (at: number) => void this.bytes.fill(bit ? 255 : 0, at, at + bytes);
-    return this.#bitmaps[Number(bit)] ??= this.#add(bytes, [], fill, true);
+    const fill = (at: number, rows: number) => this.bytes.fill(bit ? 255 : 0, at, at + rows * BIT);
+    return this.#bitmaps[Number(bit)] ??= fixed(BIT, 0, fill);
   }
 
   /** The first `length` values of a register, not copied. */
@@ -124,22 +118,29 @@ export class Program {
     return this.view(lane).subarray(first, first + length);
   }
 
-  /** Computes `results` and what they need, and calls `consume` after each block. */
+  /**
+   * Computes `results` and what they need, and calls `consume` after each block. `gates` are bitmaps
+   * among those needed: a block in which one is empty is left there, and not consumed.
+   */
   run(
     results: readonly (Register | undefined)[],
     consume: (rows: number, start: number) => void,
+    gates: ReadonlySet<Register> = new Set(),
   ): void {
-    const { needed, lastReaders } = schedule(results.filter((result) => result !== undefined));
+    const wanted = results.filter((result) => result !== undefined);
+    const needed = schedule(wanted);
+    const slots = assignSlots(needed, wanted);
+    const blockRows = this.#blockRows ?? blockRowsFor(this.rows, slots);
     const arena = this.#arena = Arena.lease<Kernels>(binary);
     try {
-      arena.reserve(allocate(needed, lastReaders, arena.top));
+      arena.reserve(place(slots, blockRows, arena.top));
       this.#views = [];
-      for (const register of needed) if (register.isFixed) register.fill(register.at, 0, 0);
+      for (const register of needed) if (register.isFixed) register.fill(register.at, blockRows, 0);
       const computed = needed.filter((register) => !register.isFixed);
-      for (let start = 0; start < this.rows; start += this.#blockRows) {
-        const rows = Math.min(this.#blockRows, this.rows - start);
-        for (const register of computed) register.fill(register.at, rows, start);
-        consume(rows, start);
+      const areGates = computed.map((register) => gates.has(register));
+      for (let start = 0; start < this.rows; start += blockRows) {
+        const rows = Math.min(blockRows, this.rows - start);
+        if (this.#fillBlock(computed, areGates, rows, start)) consume(rows, start);
       }
     } finally {
       this.#arena = undefined;
@@ -147,45 +148,72 @@ export class Program {
     }
   }
 
-  #add(
-    bytes: number,
-    reads: readonly Register[],
-    fill: Register["fill"],
-    isFixed: boolean,
-  ): Register {
-    return { at: 0, bytes, reads, fill, isFixed, order: this.#registers++ };
+  #fillBlock(registers: Register[], areGates: boolean[], rows: number, start: number): boolean {
+    for (let i = 0; i < registers.length; i++) {
+      const { at, fill } = registers[i]!;
+      fill(at, rows, start);
+      if (areGates[i] && this.kernels.isUniform(0, at, rows)) return false;
+    }
+    return true;
   }
 }
 
-/** The last register to read each. A result has none, since the caller reads it. */
-type LastReaders = Map<Register, Register>;
-
-/** The registers that the results need, in the order to fill them. */
-function schedule(results: readonly Register[]): { needed: Register[]; lastReaders: LastReaders } {
-  const found = new Set(results);
-  for (const register of found) for (const read of register.reads) found.add(read);
-  const needed = [...found].sort((a, b) => a.order - b.order);
-  const lastReaders: LastReaders = new Map();
-  for (const register of needed) for (const read of register.reads) lastReaders.set(read, register);
-  for (const result of results) lastReaders.delete(result);
-  return { needed, lastReaders };
+function fixed(width: number, bytes: number, fill: Register["fill"]): Register {
+  return { at: 0, width, bytes, reads: [], fill, isFixed: true };
 }
 
-/** Gives each register an address, reusing those that nobody will read again. Returns the end. */
-function allocate(registers: readonly Register[], lastReaders: LastReaders, start: number): number {
-  const free = new Map<number, number[]>();
-  // Large arrays start 16 bytes into a cache line, and a copy is fastest when both sides do.
-  let end = start + 16;
+/** The registers that the results need, each after its reads, which go from first to last. */
+function schedule(results: readonly Register[]): Register[] {
+  const needed = new Set<Register>();
+  const opened = new Set<Register>();
+  for (const stack = results.toReversed(); stack.length > 0;) {
+    const register = stack.at(-1)!;
+    if (opened.has(register)) needed.add(stack.pop()!);
+    else stack.push(...register.reads.toReversed());
+    opened.add(register);
+  }
+  return [...needed];
+}
+
+/** Registers that share one place in memory, since each is read no more when the next is filled. */
+type Slot = Register[];
+
+function assignSlots(registers: readonly Register[], results: readonly Register[]): Slot[] {
+  const lastReaders = new Map<Register, Register>();
   for (const register of registers) {
-    const reused = register.isFixed ? undefined : free.get(register.bytes)?.pop();
-    register.at = reused ?? end;
-    if (reused === undefined) end += Math.ceil(register.bytes / 64) * 64 + PADDING;
+    for (const read of register.reads) lastReaders.set(read, register);
+  }
+  for (const result of results) lastReaders.delete(result);
+  const slotOf = new Map<Register, Slot>();
+  const free = new Map<number, Slot[]>();
+  for (const register of registers) {
+    const slot = !register.isFixed && free.get(register.width)?.pop() || [];
+    slot.push(register);
+    slotOf.set(register, slot);
     for (const read of register.reads) {
       if (read.isFixed || lastReaders.get(read) !== register) continue;
       lastReaders.delete(read);
-      if (!free.has(read.bytes)) free.set(read.bytes, []);
-      free.get(read.bytes)!.push(read.at);
+      if (!free.has(read.width)) free.set(read.width, []);
+      free.get(read.width)!.push(slotOf.get(read)!);
     }
+  }
+  return [...new Set(slotOf.values())];
+}
+
+function blockRowsFor(rows: number, slots: readonly Slot[]): number {
+  const width = slots.reduce((sum, [first]) => sum + first!.width, 0);
+  const fitting = Math.max(2 ** Math.floor(Math.log2(CACHED_BYTES / width)), FEWEST_BLOCK_ROWS);
+  return Math.min(Math.ceil(rows / GROUP_ROWS) * GROUP_ROWS, fitting, MOST_BLOCK_ROWS);
+}
+
+/** Gives each register its address, and returns the end. */
+function place(slots: readonly Slot[], blockRows: number, start: number): number {
+  // Large arrays start 16 bytes into a cache line, and a copy is fastest when both sides do.
+  let end = start + 16;
+  for (const slot of slots) {
+    for (const register of slot) register.at = end;
+    const { width, bytes } = slot[0]!;
+    end += Math.ceil((width * blockRows + bytes) / 64) * 64 + PADDING;
   }
   return end;
 }

@@ -20,6 +20,8 @@ interface Failure {
 
 export class Lowering {
   readonly vectors: Vectors;
+  /** One for each instruction. */
+  readonly results: Lowered[] = [];
   readonly #failures: Failure[] = [];
 
   constructor(program: Program, float: Lane) {
@@ -31,7 +33,7 @@ export class Lowering {
     let read = 0;
     for (const { dictionary } of columns.values()) read += dictionary ? byteSize(dictionary) : 0;
     const budget = new TextBudget(this.vectors.program.rows, read);
-    const results: Lowered[] = [];
+    const { results } = this;
     for (const instruction of instructions) {
       const { op, type, args, value } = instruction;
       const operands = args.map((index) => results[index]!);
@@ -61,10 +63,11 @@ export class Lowering {
     return cause!.explain(vectors.toArray(cause!.quoted)[row] as never);
   }
 
-  #load({ type, values, validity, dictionary }: Column): Lowered {
+  #load(column: Column): Lowered {
+    const { type, values, validity, dictionary } = column;
     const { vectors } = this;
     const valid = validity && vectors.program.loadBits(validity);
-    const numbers = vectors.load(values);
+    const numbers = { ...vectors.load(values), column };
     if (dictionary) return { type, values: { codes: numbers, dictionary }, valid };
     const isBoolean = type === "boolean";
     return {

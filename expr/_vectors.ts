@@ -3,6 +3,7 @@ import type { Kernels } from "../asm/expr.gen.ts";
 import { Binary, Lane, Logic, Relation, Unary } from "../asm/expr_codes.ts";
 import type { Column } from "../column/column.ts";
 import { ARRAYS, BIT, laneOf, type Program, type Register, widthOf } from "../column/program.ts";
+import { type Interval, intervalOf, testInterval } from "./_intervals.ts";
 
 export type Comparison = "<" | "<=" | "==" | "!=";
 
@@ -18,6 +19,11 @@ export interface Vector {
   readonly constant?: number | bigint;
   /** Present when every value is a whole number, and none is -0. */
   readonly range?: Range | undefined;
+  /** Present when its own register only loads this. */
+  readonly column?: Column;
+  /** What it was made from, which lets the next operation do both in one pass. */
+  readonly factors?: readonly [Vector, Vector];
+  readonly negated?: Vector;
 }
 
 const RANGES: readonly Range[] = [8, 16, 32]
@@ -50,13 +56,19 @@ function resultRange(op: Binary, [a, b]: Range, [c, d]: Range): Range | undefine
   if (op === Binary.Add) return [a + c, b + d];
   if (op === Binary.Subtract) return [a - d, b - c];
   // Zero times a negative number is -0.
-  return op === Binary.Multiply && a >= 0 && c >= 0 ? [a * c, b * d] : undefined;
+  if (op !== Binary.Multiply || a <= 0 && b >= 0 && c < 0 || c <= 0 && d >= 0 && a < 0) {
+    return undefined;
+  }
+  const corners = [a * c, a * d, b * c, b * d];
+  return [Math.min(...corners), Math.max(...corners)];
 }
 
 /** Adds operations to a program. Arithmetic that is not on whole numbers is done in `float`. */
 export class Vectors {
   readonly program: Program;
   readonly float: Lane;
+  /** What each comparison with a constant tests. */
+  readonly intervals: Map<Register, Interval> = new Map();
 
   constructor(program: Program, float: Lane) {
     this.program = program;
@@ -146,11 +158,12 @@ export class Vectors {
     const rounds = op === Unary.Floor || op === Unary.Ceil || op === Unary.Round;
     if (rounds && operand.range) return operand;
     const [lane, a] = [this.float, this.in(this.float, operand)];
-    return this.compute(
+    const result = this.compute(
       lane,
       [a],
       (kernels, out, rows) => kernels.unary(lane, op, a.at, out, rows),
     );
+    return op === Unary.Negate ? { ...result, negated: operand } : result;
   }
 
   /** On int64 lanes the result wraps, and `fitsInt64` says where. */
@@ -164,11 +177,15 @@ export class Vectors {
     }
     const range = whole ? resultRange(op, left.range!, right.range!) : undefined;
     const lane = left.lane === Lane.I64 ? Lane.I64 : fitsI32(range) ? Lane.I32 : this.float;
+    const fused = lane === this.float ? this.#fuse(op, left, right) : undefined;
+    if (fused) return fused;
     const [a, b] = [this.in(lane, left), this.in(lane, right)];
-    return this.compute(lane, [a, b], (kernels, out, rows) => {
+    const result = this.compute(lane, [a, b], (kernels, out, rows) => {
       if (lane === Lane.I64) kernels.binaryInt64(op, a.at, b.at, out, rows);
       else kernels.binary(lane, op, a.at, b.at, out, rows);
     }, lane === Lane.I32 ? range : undefined);
+    const isProduct = op === Binary.Multiply && lane === this.float;
+    return isProduct ? { ...result, factors: [left, right] } : result;
   }
 
   fitsInt64(op: Binary, ...operands: [left: Vector, right: Vector, result: Vector]): Register {
@@ -203,21 +220,16 @@ export class Vectors {
   }
 
   compare(op: Comparison, left: Vector, right: Vector): Register {
-    const [known, stored] = typeof left.constant === "number" ? [left, right] : [right, left];
-    const limits = stored.constant === undefined ? RANGES[stored.lane] : undefined;
-    if (!limits || typeof known.constant !== "number") {
+    const [known, stored] = left.constant === undefined ? [right, left] : [left, right];
+    if (known.constant === undefined || stored.constant !== undefined) {
       return this.#compareIn(this.#comparisonLane(left, right), op, left, right);
     }
-    // Integers are compared as they are stored, with the constant moved to a whole number.
-    const isEquality = op === "==" || op === "!=";
-    const roundsUp = (op === "<") === (known === right);
-    const bound = isEquality ? known.constant : (roundsUp ? Math.ceil : Math.floor)(known.constant);
-    if (Number.isInteger(bound) && bound >= limits[0] && bound <= limits[1]) {
-      const [a, b] = known === right ? [stored, constant(bound)] : [constant(bound), stored];
-      return this.#compareIn(stored.lane, op, a, b);
-    }
-    // No stored value equals the bound, or lies on its other side: each gives what 0 gives.
-    return this.program.allBits(isEquality ? op === "!=" : known === right ? 0 < bound : bound < 0);
+    const isSingle = this.float === Lane.F32 && stored.lane === Lane.F32;
+    const bound = isSingle ? Math.fround(known.constant as number) : known.constant;
+    const interval = intervalOf(stored, op === "!=" ? "==" : op, bound, known === left);
+    const bits = testInterval(this.program, interval, op === "!=");
+    if (op !== "!=" && !bits.isFixed) this.intervals.set(bits, interval);
+    return bits;
   }
 
   select(bits: Register, then: Vector, otherwise: Vector): Vector {
@@ -256,6 +268,20 @@ export class Vectors {
   #fill(width: number, reads: readonly Register[], kernel: Kernel): Register {
     const { program } = this;
     return program.compute(width, reads, (out, rows) => kernel(program.kernels, out, rows));
+  }
+
+  /** `-a * 2` as `a * -2`, and `a * b + c` as one kernel. Both give the same bits. */
+  #fuse(op: Binary, left: Vector, right: Vector): Vector | undefined {
+    const isScaling = op === Binary.Multiply || op === Binary.Divide;
+    if (isScaling && left.negated && typeof right.constant === "number") {
+      return this.binary(op, left.negated, constant(-right.constant));
+    }
+    const [factors, term] = left.factors ? [left.factors, right] : [right.factors, left];
+    if (op !== Binary.Add || !factors) return undefined;
+    const [a, b, c] = [...factors, term].map((each) => this.in(this.float, each));
+    return this.compute(this.float, [a!, b!, c!], (kernels, out, rows) => {
+      kernels.multiplyAdd(this.float, a!.at, b!.at, c!.at, out, rows);
+    });
   }
 
   #areWhole(a: Vector, b: Vector): boolean {

@@ -6,9 +6,7 @@ import { expAll, logAll } from "./exp_log";
 import { floorDivideAll } from "./floor_divide";
 import { startOf, strideOf } from "./operand";
 
-function combine<T>(operation: Binary, a: usize, b: usize): v128 {
-  const left = v128.load(a);
-  const right = v128.load(b);
+function combine<T>(operation: Binary, left: v128, right: v128): v128 {
   if (isFloat<T>()) {
     if (operation == Binary.Divide) return v128.div<T>(left, right);
     if (operation == Binary.Least) return v128.min<T>(left, right);
@@ -24,10 +22,10 @@ function binaryLoop<T>(operation: Binary, a: usize, b: usize, out: usize, rows: 
   a = startOf(a);
   b = startOf(b);
   for (const end = out + rows * sizeof<T>(); out < end; out += 64) {
-    v128.store(out, inline.always(combine<T>(operation, a, b)));
-    v128.store(out, inline.always(combine<T>(operation, a + 16, b + 16)), 16);
-    v128.store(out, inline.always(combine<T>(operation, a + 32, b + 32)), 32);
-    v128.store(out, inline.always(combine<T>(operation, a + 48, b + 48)), 48);
+    v128.store(out, inline.always(combine<T>(operation, v128.load(a), v128.load(b))));
+    v128.store(out, inline.always(combine<T>(operation, v128.load(a, 16), v128.load(b, 16))), 16);
+    v128.store(out, inline.always(combine<T>(operation, v128.load(a, 32), v128.load(b, 32))), 32);
+    v128.store(out, inline.always(combine<T>(operation, v128.load(a, 48), v128.load(b, 48))), 48);
     a += aStride;
     b += bStride;
   }
@@ -53,8 +51,33 @@ export function binary(lane: Lane, op: Binary, a: usize, b: usize, out: usize, r
   else binaryOf<i32>(op, a, b, out, rows);
 }
 
-function apply<T>(operation: Unary, a: usize): v128 {
-  const value = v128.load(a);
+function productPlus<T>(a: v128, b: v128, c: v128): v128 {
+  return v128.add<T>(v128.mul<T>(a, b), c);
+}
+
+function multiplyAddOf<T>(a: usize, b: usize, c: usize, out: usize, rows: usize): void {
+  const aStride = strideOf(a, 64), bStride = strideOf(b, 64), cStride = strideOf(c, 64);
+  a = startOf(a);
+  b = startOf(b);
+  c = startOf(c);
+  for (const end = out + rows * sizeof<T>(); out < end; out += 64) {
+    v128.store(out, productPlus<T>(v128.load(a), v128.load(b), v128.load(c)));
+    v128.store(out, productPlus<T>(v128.load(a, 16), v128.load(b, 16), v128.load(c, 16)), 16);
+    v128.store(out, productPlus<T>(v128.load(a, 32), v128.load(b, 32), v128.load(c, 32)), 32);
+    v128.store(out, productPlus<T>(v128.load(a, 48), v128.load(b, 48), v128.load(c, 48)), 48);
+    a += aStride;
+    b += bStride;
+    c += cStride;
+  }
+}
+
+/** `a * b + c` for `Lane.F32` and `Lane.F64`, rounded twice as the two operations would be. */
+export function multiplyAdd(lane: Lane, a: usize, b: usize, c: usize, out: usize, n: usize): void {
+  if (lane == Lane.F64) multiplyAddOf<f64>(a, b, c, out, n);
+  else multiplyAddOf<f32>(a, b, c, out, n);
+}
+
+function apply<T>(operation: Unary, value: v128): v128 {
   if (operation == Unary.Negate) return v128.neg<T>(value);
   if (operation == Unary.Abs) return v128.abs<T>(value);
   if (operation == Unary.Sqrt) return v128.sqrt<T>(value);
@@ -66,10 +89,10 @@ function unaryLoop<T>(operation: Unary, a: usize, out: usize, rows: usize): void
   const stride = strideOf(a, 64);
   a = startOf(a);
   for (const end = out + rows * sizeof<T>(); out < end; out += 64) {
-    v128.store(out, inline.always(apply<T>(operation, a)));
-    v128.store(out, inline.always(apply<T>(operation, a + 16)), 16);
-    v128.store(out, inline.always(apply<T>(operation, a + 32)), 32);
-    v128.store(out, inline.always(apply<T>(operation, a + 48)), 48);
+    v128.store(out, inline.always(apply<T>(operation, v128.load(a))));
+    v128.store(out, inline.always(apply<T>(operation, v128.load(a, 16))), 16);
+    v128.store(out, inline.always(apply<T>(operation, v128.load(a, 32))), 32);
+    v128.store(out, inline.always(apply<T>(operation, v128.load(a, 48))), 48);
     a += stride;
   }
 }

@@ -29,6 +29,16 @@ export function countBits(bits: usize, rows: usize): i32 {
   return count as i32;
 }
 
+/** Whether every row has this bit. */
+export function isUniform(bit: bool, bits: usize, rows: usize): bool {
+  const flip: u64 = bit ? u64.MAX_VALUE : 0;
+  for (let row: usize = 0; row < rows; row += 64) {
+    const others = load<u64>(bits + row / 8) ^ flip;
+    if (others) return row + (ctz(others) as usize) >= rows;
+  }
+  return true;
+}
+
 /** One byte, 0 or 1, for each bit. Each lane tests its own bit of a copy of the byte. */
 export function expandBits(bits: usize, out: usize, rows: usize): void {
   const laneBits = i64x2.splat(0x8040201008040201);

@@ -3,25 +3,20 @@
 import { Lane, Relation } from "../../expr_codes";
 import { startOf, strideOf } from "./operand";
 
-function mask<T>(relation: Relation, a: usize, b: usize, offset: usize): v128 {
-  const left = v128.load(a + offset);
-  const right = v128.load(b + offset);
+function mask<T>(relation: Relation, left: v128, right: v128): v128 {
   if (relation == Relation.Equal) return v128.eq<T>(left, right);
   return relation == Relation.Less ? v128.lt<T>(left, right) : v128.le<T>(left, right);
 }
 
-function twoMasks<T>(relation: Relation, a: usize, b: usize, offset: usize): v128 {
-  const low = inline.always(mask<T>(relation, a, b, offset));
-  const high = inline.always(mask<T>(relation, a, b, offset + 16));
-  return v128.narrow<i32>(low, high);
-}
-
 /** The masks of 8 rows, 16 bits each. */
-function eightRows<T>(relation: Relation, a: usize, b: usize, offset: usize): v128 {
-  if (sizeof<T>() == 2) return inline.always(mask<T>(relation, a, b, offset));
-  const low = inline.always(twoMasks<T>(relation, a, b, offset));
-  if (sizeof<T>() == 4) return low;
-  return v128.narrow<i32>(low, inline.always(twoMasks<T>(relation, a, b, offset + 32)));
+function eightRows<T>(relation: Relation, a: usize, b: usize): v128 {
+  const first = inline.always(mask<T>(relation, v128.load(a), v128.load(b)));
+  if (sizeof<T>() == 2) return first;
+  const second = inline.always(mask<T>(relation, v128.load(a, 16), v128.load(b, 16)));
+  if (sizeof<T>() == 4) return v128.narrow<i32>(first, second);
+  const third = inline.always(mask<T>(relation, v128.load(a, 32), v128.load(b, 32)));
+  const fourth = inline.always(mask<T>(relation, v128.load(a, 48), v128.load(b, 48)));
+  return v128.narrow<i32>(v128.narrow<i32>(first, second), v128.narrow<i32>(third, fourth));
 }
 
 function loop<T>(relation: Relation, flip: i32, a: usize, b: usize, out: usize, rows: usize): void {
@@ -30,10 +25,12 @@ function loop<T>(relation: Relation, flip: i32, a: usize, b: usize, out: usize, 
   a = startOf(a);
   b = startOf(b);
   for (const end = out + (rows + 15) / 16 * 2; out < end; out += 2) {
-    const masks = sizeof<T>() == 1 ? inline.always(mask<T>(relation, a, b, 0)) : v128.narrow<i16>(
-      inline.always(eightRows<T>(relation, a, b, 0)),
-      inline.always(eightRows<T>(relation, a, b, 8 * sizeof<T>())),
-    );
+    const masks = sizeof<T>() == 1
+      ? inline.always(mask<T>(relation, v128.load(a), v128.load(b)))
+      : v128.narrow<i16>(
+        inline.always(eightRows<T>(relation, a, b)),
+        inline.always(eightRows<T>(relation, a + 8 * sizeof<T>(), b + 8 * sizeof<T>())),
+      );
     store<u16>(out, v128.bitmask<i8>(masks) ^ flip);
     a += aStride;
     b += bStride;

@@ -12,17 +12,19 @@ enum Constant {
   /** Beyond these two, e^x is 0 or infinite. */
   Lowest,
   Highest,
+  /** Nearer to 0 than this, e^x is a normal float. */
+  Moderate,
   /** 1/0!, 1/1!, 1/2! and so on. */
   Taylor,
 }
 // deno-fmt-ignore
 const SINGLES = memory.data<f32>([
-  12582912, 0.693359375, -2.1219444005469057e-4, Math.LOG2E as f32, -104, 89,
+  12582912, 0.693359375, -2.1219444005469057e-4, Math.LOG2E as f32, -104, 89, 86,
   1, 1, 1.0 / 2, 1.0 / 6, 1.0 / 24, 1.0 / 120, 1.0 / 720, 1.0 / 5040,
 ]);
 // deno-fmt-ignore
 const DOUBLES = memory.data<f64>([
-  6755399441055744, 0.6931471803691238, 1.9082149292705877e-10, Math.LOG2E, -746, 710,
+  6755399441055744, 0.6931471803691238, 1.9082149292705877e-10, Math.LOG2E, -746, 710, 707,
   1, 1, 1.0 / 2, 1.0 / 6, 1.0 / 24, 1.0 / 120, 1.0 / 720, 1.0 / 5040, 1.0 / 40320, 1.0 / 362880,
   1.0 / 3628800, 1.0 / 39916800, 1.0 / 479001600, 1.0 / 6227020800,
 ]);
@@ -127,14 +129,44 @@ function log<T, Bits>(x: v128): v128 {
   return v128.bitselect(all<T>(NaN), result, v128.lt<T>(x, all<T>(0)));
 }
 
+/** Where 2^k e^r is a normal float, k is simply added to its exponent. Returns false elsewhere. */
+function expOfModerate<T, Bits>(a: usize, stride: usize, out: usize, bytes: usize): bool {
+  const shifter = constant<T>(Constant.Shifter), log2E = constant<T>(Constant.Log2E);
+  const ln2High = constant<T>(Constant.Ln2High), ln2Low = constant<T>(Constant.Ln2Low);
+  const limit = constant<T>(Constant.Moderate);
+  let areModerate = i8x16.splat(-1);
+  for (let at: usize = 0; at < bytes; at += 16, a += stride) {
+    const x = v128.load(a);
+    areModerate = v128.and(areModerate, v128.lt<T>(v128.abs<T>(x), limit));
+    const shifted = join<T>(shifter, x, log2E);
+    const k = v128.sub<T>(shifted, shifter);
+    v128.store(at, v128.shl<Bits>(shifted, mantissaBits<T>()), POWERS);
+    v128.store(
+      out + at,
+      v128.sub<T>(v128.sub<T>(x, v128.mul<T>(k, ln2High)), v128.mul<T>(k, ln2Low)),
+    );
+  }
+  if (!i8x16.all_true(areModerate)) return false;
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const nearOne = inline.always(expNearZero<T>(v128.load(out + at)));
+    v128.store(out + at, v128.add<Bits>(nearOne, v128.load(at, POWERS)));
+  }
+  return true;
+}
+
 /** Two short loops over a strip beat one long one, whose steps all wait on each other. */
 export function expAll<T, Bits>(a: usize, out: usize, rows: usize): void {
   const stride = strideOf(a, 16);
   a = startOf(a);
-  for (const end = out + rows * sizeof<T>(); out < end; out += STRIP_BYTES) {
+  for (
+    const end = out + rows * sizeof<T>();
+    out < end;
+    out += STRIP_BYTES, a += stride * (STRIP_BYTES / 16)
+  ) {
     const bytes = min<usize>(STRIP_BYTES, end - out);
-    for (let at: usize = 0; at < bytes; at += 16, a += stride) {
-      inline.always(splitExponent<T>(v128.load(a), POWERS + at, out + at));
+    if (expOfModerate<T, Bits>(a, stride, out, bytes)) continue;
+    for (let at: usize = 0; at < bytes; at += 16) {
+      inline.always(splitExponent<T>(v128.load(a + at / 16 * stride), POWERS + at, out + at));
     }
     for (let at: usize = 0; at < bytes; at += 16) {
       const nearOne = inline.always(expNearZero<T>(v128.load(out + at)));

@@ -1,5 +1,5 @@
-export { binary, unary } from "./arithmetic";
-export { countBits, expandBits, logic, selectByBits } from "./bits";
+export { binary, multiplyAdd, unary } from "./arithmetic";
+export { countBits, expandBits, isUniform, logic, selectByBits } from "./bits";
 export { addDays, dateOfMonth, datePart } from "./calendar";
 export { cast } from "./cast";
 export {
@@ -14,5 +14,6 @@ export {
 export { compare } from "./compare";
 export { compress, compressBits } from "./compress";
 export { binaryInt64, fitsInt64, orderInt64, truncateToInt64 } from "./int64";
+export { findBounds, inInterval } from "./interval";
 export { gather, memberOfCodes, memberOfSorted, recode } from "./lookup";
 export { buildTexts, listSpans, measureTexts, testTexts } from "./text";

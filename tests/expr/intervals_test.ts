@@ -1,0 +1,71 @@
+import assert from "node:assert/strict";
+import { Dataset } from "../../dataset/mod.ts";
+import { col } from "../../expr/mod.ts";
+
+const RELATIONS = {
+  lt: (a, b) => a < b,
+  le: (a, b) => a <= b,
+  gt: (a, b) => a > b,
+  ge: (a, b) => a >= b,
+  eq: (a, b) => a == b,
+  ne: (a, b) => a != b,
+};
+
+/** Compares `filter` and a scan's `count` with a plain loop. `tests` are [column, relation, bound]. */
+async function check(ds, cells, tests) {
+  const conditions = tests.map(([name, relation, bound]) => col(name)[relation](bound));
+  const wanted = cells.id.filter((row) =>
+    tests.every(([name, relation, bound]) =>
+      cells[name][row] !== null && RELATIONS[relation](cells[name][row], bound)
+    )
+  );
+  const kept = ds.filter(...conditions).column("id");
+  assert.ok(
+    kept.length === wanted.length && kept.every((id, i) => id === wanted[i]),
+    `${conditions}`,
+  );
+  assert.equal(await ds.scan().filter(...conditions).count(), wanted.length, `${conditions}`);
+}
+
+Deno.test("two comparisons with constants are right at the edges of every storage", async () => {
+  const edges = [7, 8, 15, 16, 31, 32].flatMap((bits) => [-(2 ** bits), 2 ** bits - 1]);
+  const storages = [
+    ...edges.map((edge) => [0, 1, edge, edge - Math.sign(edge), Math.trunc(edge / 2)]),
+    [NaN, -Infinity, -Number.MAX_VALUE, -5e-324, -0, 0, 5e-324, 0.5, Infinity],
+    [-(2n ** 63n), -1n, 0n, 2n ** 53n + 1n, 2n ** 63n - 1n],
+  ];
+  for (const values of storages) {
+    const id = [...Array(150).keys()];
+    const cells = { id, x: id.map((row) => values[row % values.length]) };
+    const ds = new Dataset(cells);
+    const bounds = [...values, 0.5, -1e30, 1e30, NaN];
+    for (const [i, low] of bounds.entries()) {
+      for (const [j, first] of Object.keys(RELATIONS).entries()) {
+        const second = Object.keys(RELATIONS)[(i + 2 * j) % 6];
+        await check(ds, cells, [["x", first, low]]);
+        await check(ds, cells, [["x", first, low], ["x", second, bounds[(i + j) % bounds.length]]]);
+      }
+    }
+  }
+});
+
+Deno.test("blocks that are skipped in a sorted column hold no row that passes", async () => {
+  const id = [...Array(200_000).keys()];
+  const cells = {
+    id,
+    // In order but for a few strays, which the bounds of their zones must show.
+    x: id.map((i) => i === 70_000 ? NaN : i === 150_000 ? -1 : i % 999 ? i / 2 : null),
+    big: id.map((i) => 2n ** 60n - BigInt(i)),
+    day: id.map((i) => `day ${Math.floor(i / 20_000)}`),
+    mixed: id.map((i) => i * 7919 % 100),
+  };
+  const ds = new Dataset(cells);
+  // A column's zones are found on its second filter.
+  for (let pass = 0; pass < 2; pass++) {
+    await check(ds, cells, [["x", "lt", 0]]);
+    await check(ds, cells, [["x", "ge", 8192], ["mixed", "lt", 50], ["x", "lt", 65_536]]);
+    await check(ds, cells, [["id", "gt", 65_535], ["id", "le", 131_072]]);
+    await check(ds, cells, [["big", "le", 2n ** 60n - 199_999n], ["x", "ne", 3]]);
+    await check(ds, cells, [["mixed", "eq", 0], ["day", "eq", "day 4"]]);
+  }
+});
