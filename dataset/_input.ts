@@ -123,12 +123,16 @@ function fieldOf(name: string, cells: Cells<unknown>, { type, values }: Column):
   return { name, type, isFloat32, isWhole };
 }
 
-function typeOf(cell: unknown): DataType | undefined {
+export function typeOf(cell: unknown): DataType | undefined {
   if (cell instanceof Date) return "timestamp";
   return Object.hasOwn(KINDS, typeof cell) ? typeof cell as DataType : undefined;
 }
 
-function columnOf(name: string, cells: Cells<unknown>, declared: DataType | undefined): Column {
+export function columnOf(
+  name: string,
+  cells: Cells<unknown>,
+  declared: DataType | undefined,
+): Column {
   const refuse = (row: number, problem: string, Failure = TypeError): never => {
     throw new Failure(
       `Cannot store column ${show(name)}: row ${row} is ${show(cells[row])}, ${problem}`,

@@ -13,17 +13,15 @@ import { tableFromColumns, tableFromRows } from "./_input.ts";
 import { floatsOf, jsonValuesOf, rowsOf, valuesOf } from "./_output.ts";
 import { formatHtml, formatTable } from "./_print.ts";
 import { Table } from "./_table.ts";
-import { aggregateTable } from "./operators/_aggregate.ts";
 import { concatTables } from "./operators/_concat.ts";
-import { applyDerive, planDerive } from "./operators/_derive.ts";
 import { describeTable } from "./operators/_describe.ts";
-import { applyFilter, planFilter } from "./operators/_filter.ts";
 import { distinctKeys } from "./operators/_heads.ts";
 import { pivotTable } from "./operators/_pivot.ts";
 import { sampleTable } from "./operators/_sample.ts";
 import { applySelect, planDrop, planRename, planSelect, renamingsOf } from "./operators/_select.ts";
 import { orderingOf, sortTable } from "./operators/_sort.ts";
 import { applyUnpivot, planUnpivot, unpivotCallOf } from "./operators/_unpivot.ts";
+import { runVerb } from "./operators/_user_function.ts";
 import { joinCallOf } from "./operators/join/_check.ts";
 import { joinTables } from "./operators/join/_table.ts";
 import type { JoinedRow, JoinOptions } from "./join_types.ts";
@@ -430,8 +428,10 @@ export class Dataset<out Row extends object = UnknownRow> {
     checkNames("group", keys);
     const indexes = findFields(this.#table.fields, keys);
     return {
-      aggregate: (expressions) =>
-        wrapTable(aggregateTable(this.#table, keys, formulasOf("aggregate", expressions))),
+      aggregate: (expressions) => {
+        const formulas = formulasOf("aggregate", expressions);
+        return wrapTable(runVerb(this.#table, { kind: "aggregate", keys, formulas }, indexes));
+      },
       derive: (expressions) => this.#derive(expressions, indexes),
       filter: (condition, ...more) => this.#filter(conditionOf(condition, more), indexes),
       head: (count = 5) => {
@@ -480,16 +480,11 @@ export class Dataset<out Row extends object = UnknownRow> {
   }
 
   #filter(condition: Formula, keys: readonly number[]): Dataset<Row> {
-    const planned = planFilter(this.#table.fields, condition, keys);
-    return wrapTable(this.#table.transform(planned, applyFilter));
+    return wrapTable(runVerb(this.#table, { kind: "filter", formula: condition }, keys));
   }
 
   #derive<Result extends object>(expressions: unknown, keys: readonly number[]): Dataset<Result> {
-    const planned = planDerive(
-      this.#table.fields,
-      formulasOf("derive", expressions, this.#table.fields),
-      keys,
-    );
-    return wrapTable(this.#table.transform(planned, applyDerive));
+    const formulas = formulasOf("derive", expressions, this.#table.fields);
+    return wrapTable(runVerb(this.#table, { kind: "derive", formulas }, keys));
   }
 }

@@ -32,6 +32,12 @@ function printNode(node: Node, args: Printed[]): Printed {
     const [source, flags] = node.args.slice(1).map((each) => each.kind === "literal" && each.value);
     return [`matches(${args[0]![0]}, /${source}/${flags})`, ATOM_LEVEL];
   }
+  if (node.fn) {
+    return [
+      `apply(${[node.fn.name || "fn", ...args.map(([text]) => text)].join(", ")})`,
+      ATOM_LEVEL,
+    ];
+  }
   if (name === "not") return [`not ${arg(0, NOT_LEVEL)}`, NOT_LEVEL];
   if (name === "is null") return [`${arg(0, COMPARISON_LEVEL + 1)} is null`, COMPARISON_LEVEL];
   if (level === undefined) return [`${name}(${list(0)})`, ATOM_LEVEL];

@@ -11,7 +11,10 @@ import type { Vector, Vectors } from "./_vectors.ts";
 export type Constant = number | bigint | boolean | string | null;
 
 /** What is known of some values besides their type. */
-export type Traits = Pick<Field, "note" | "hasDates" | "hasNumbers" | "isFloat32" | "isWhole">;
+export type Traits = Pick<
+  Field,
+  "note" | "hasDates" | "hasNumbers" | "isFloat32" | "isWhole" | "isEmpty"
+>;
 
 export interface Term {
   readonly op: Operation | "column" | "literal";

@@ -19,6 +19,8 @@ export interface CallNode {
   readonly name: string;
   readonly args: readonly Node[];
   readonly place?: Place;
+  /** The user's function, in a call of `apply`. */
+  readonly fn?: (...values: Value[]) => unknown;
 }
 
 export function call(name: string, args: readonly Node[], place?: Place): CallNode {

@@ -152,7 +152,7 @@ export function planSummary(
   return { calls: inner.list, measures: measures.list, results };
 }
 
-function isGroupCall(node: Node): node is CallNode {
+export function isGroupCall(node: Node): node is CallNode {
   return node.kind === "call" && !!aggregateNamed(node.name);
 }
 

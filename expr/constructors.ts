@@ -1,10 +1,12 @@
 // The expressions that do not begin with a column.
 import type { Value } from "../column/column.ts";
+import { show } from "../internal/check.ts";
 import { parse } from "./_parser.ts";
 import {
   callFunction,
-  type Expr,
+  Expr,
   isList,
+  nodeOf,
   type NonNullExpr,
   type Operand,
   toNode,
@@ -85,6 +87,54 @@ export function count(): NonNullExpr<number> {
  */
 export function rowNumber(): Expr<number> {
   return callFunction("rowNumber", []);
+}
+
+/**
+ * Calls your own function with each row's values, for what the language lacks. It runs on the calling
+ * thread even with a pool, in row order, and is much slower than the language's own functions.
+ *
+ * @example
+ * ```ts
+ * import { Dataset } from "@withal/kit/dataset";
+ * import { apply, col } from "@withal/kit/expr";
+ * import assert from "node:assert/strict";
+ *
+ * const visits = new Dataset({ url: ["https://example.com/docs", null] });
+ * const host = apply((url: string) => new URL(url).host, col("url"));
+ * assert.deepEqual(visits.derive({ host }).column("host"), ["example.com", null]);
+ * ```
+ *
+ * @typeParam Args The expressions that give the function's arguments.
+ * @typeParam Result What the function returns.
+ * @param fn Returns values of one type, or `null` or `undefined` for null. It is not called for a
+ * row in which an argument is null: the result there is null.
+ * @param args An expression for each parameter of `fn`.
+ * @returns The expression.
+ */
+export function apply<Args extends readonly Expr[], Result extends Value | undefined>(
+  fn: (
+    ...values: {
+      -readonly [I in keyof Args]: Args[I] extends Expr<infer T>
+        // deno-lint-ignore no-explicit-any
+        ? unknown extends T ? any : T
+        : never;
+    }
+  ) => Result,
+  ...args: Args
+): Expr<NonNullable<Result>> {
+  if (typeof fn !== "function") {
+    throw new TypeError(
+      `Cannot call apply: ${show(fn)} is not a function; write apply((a) => a + 1, col("A"))`,
+    );
+  }
+  const nodes = args.map((arg) => {
+    if (arg instanceof Expr) return nodeOf(arg);
+    throw new TypeError(
+      `Cannot call apply: ${show(arg)} is not an expression; ` +
+        "write col(name) for a column, or lit(value) for a constant",
+    );
+  });
+  return wrapNode({ kind: "call", name: "apply", args: nodes, fn: fn as never });
 }
 
 /**

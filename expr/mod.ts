@@ -26,4 +26,4 @@ export {
   type TimeUnit,
 } from "./builder.ts";
 export { ExprSyntaxError, ExprTypeError } from "./errors.ts";
-export { count, expr, lit, rowNumber, where } from "./constructors.ts";
+export { apply, count, expr, lit, rowNumber, where } from "./constructors.ts";

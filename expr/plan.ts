@@ -179,6 +179,7 @@ export function checkTree(tree: Node, scope: Scope): Term {
   return foldTree<Node, Term>(tree, childrenOf, (node, args) => {
     if (node.kind === "literal") return literalOf(node.value);
     if (node.kind === "column") return scope.column(node);
+    if (node.fn) throw typeError("call apply", "it works on tables; for volumes, use mapVoxels");
     const entry = functionNamed(node.name);
     if (!entry && aggregateNamed(node.name)) return scope.aggregate(node);
     if (!entry) {
@@ -229,7 +230,7 @@ export function flatten(root: Term): Plan {
   });
   return {
     type: typed.type as DataType,
-    traits: sharedTraits([typed]),
+    traits: { ...sharedTraits([typed]), isEmpty: root.type === "null" },
     inputs: [...inputs].sort((a, b) => a - b),
     instructions,
   };

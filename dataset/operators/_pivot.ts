@@ -2,12 +2,12 @@ import { bitmapBytes, setBit } from "../../column/bitmap.ts";
 import { groupNumbers, groupRows } from "../../column/groups.ts";
 import { takeColumn } from "../../column/take.ts";
 import { checkOptions, show } from "../../internal/check.ts";
-import { checkNames, checkUnique, formulaOf, namesOf } from "../_arguments.ts";
+import { checkNames, checkUnique, findFields, formulaOf, namesOf } from "../_arguments.ts";
 import { textsOf } from "../_output.ts";
 import { LazyColumn, selectAll } from "../_selection.ts";
 import { MAX_ROWS, Table } from "../_table.ts";
 import type { PivotOptions } from "../reshape_types.ts";
-import { aggregateTable } from "./_aggregate.ts";
+import { type FormulaVerb, runVerb } from "./_user_function.ts";
 
 const MAX_COLUMNS = 100_000;
 
@@ -18,7 +18,9 @@ export function pivotTable(table: Table, options: PivotOptions): Table {
   // Longer than any other name, so that it clashes with none.
   const unused = `${table.fields.map(({ name }) => name).join("")} values`;
   const formula = formulaOf("pivot", options.values);
-  const cells = aggregateTable(table, [...index, options.columns], [[unused, formula]]);
+  const keys = [...index, options.columns];
+  const verb = { kind: "aggregate", keys, formulas: [[unused, formula]] } satisfies FormulaVerb;
+  const cells = runVerb(table, verb, findFields(table.fields, keys));
   const [labels, values] = [cells.read(index.length), cells.read(index.length + 1)];
   const rows = groupRows(index.map((_, key) => cells.read(key)), cells.rows);
   const columns = groupRows([labels], cells.rows);

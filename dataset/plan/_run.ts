@@ -18,16 +18,18 @@ import { distinctKeys, planHeads } from "../operators/_heads.ts";
 import { planDrop, planRename, planSelect } from "../operators/_select.ts";
 import { planSort } from "../operators/_sort.ts";
 import { planUnpivot } from "../operators/_unpivot.ts";
+import { callsApply, spellOut } from "../operators/_user_function.ts";
 import { planJoin } from "./_join.ts";
 import type { OperatorSpec, PartialOf } from "./_pipeline.ts";
 import { Stage } from "./_stage.ts";
 import type { PlanNode, Verb } from "./_tree.ts";
+import { planApply, type Planning } from "./_user_function.ts";
 
 /** Checks a verb and adds it to the stage of its input. `open` gives the stage of a second input. */
 type Planner<V> = (
   verb: V,
   stage: Stage,
-  open: (tree: PlanNode) => Promise<Stage>,
+  scan: Planning & { open(tree: PlanNode): Promise<Stage> },
 ) => Stage | Promise<Stage>;
 
 const PLANNERS: { [V in Verb as V["kind"]]: Planner<V> } = {
@@ -45,11 +47,12 @@ const PLANNERS: { [V in Verb as V["kind"]]: Planner<V> } = {
     stage.through(planHeads(stage.fields, findFields(stage.fields, keys), count)),
   sort: ({ ordering }, stage) => stage.through(planSort(stage.fields, ordering)),
   unpivot: ({ call }, stage) => stage.reshape(planUnpivot(stage.fields, call)),
-  join: async ({ other, call }, stage, open) => planJoin(stage, await open(other), call),
+  join: async ({ other, call }, stage, { open }) => planJoin(stage, await open(other), call),
   derive({ formulas }, stage) {
     for (const [, formula] of formulas) refuseGroupCall(findGroupCall(formula));
     return stage.map(planDerive(stage.fields, formulas));
   },
+  apply: planApply,
   head: ({ count }, stage) => stage.through(planHead(stage.fields, count)),
   aggregate({ keys, formulas }, stage) {
     const aggregation = planAggregation(stage.fields, keys, formulas);
@@ -77,6 +80,7 @@ const CLUSTER: Rule = {
 /** A scan whose sources are open and whose verbs have been checked. It can be read once. */
 export class OpenScan implements AsyncDisposable {
   readonly #readers: TableReader[] = [];
+  readonly #deferred: (() => Promise<unknown>)[] = [];
   readonly #options: JobOptions;
   #stage!: Stage;
 
@@ -132,6 +136,7 @@ export class OpenScan implements AsyncDisposable {
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
+    await Promise.allSettled(this.#deferred.splice(0).map((close) => close()));
     await Promise.all(this.#readers.splice(0).map((reader) => reader[Symbol.asyncDispose]()));
   }
 
@@ -150,8 +155,11 @@ export class OpenScan implements AsyncDisposable {
     const open = (tree: PlanNode) =>
       this.#plan(tree, { ...options, onProgress: undefined, cluster: undefined });
     let stage = Stage.reading(reader, { ...options, pool: reader.pool ?? options.pool });
-    for (const verb of verbs.reverse()) {
-      stage = await PLANNERS[verb.kind](verb as never, stage, open);
+    const defer = (close: () => Promise<unknown>) => void this.#deferred.push(close);
+    const scan = { open, defer, later: () => verbs.toReversed() };
+    for (let verb; (verb = verbs.pop());) {
+      if (callsApply(verb)) verbs.push(...spellOut(verb, stage.fields).reverse());
+      else stage = await PLANNERS[verb.kind](verb as never, stage, scan);
     }
     return stage;
   }

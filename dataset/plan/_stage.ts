@@ -16,6 +16,13 @@ import { runSplits } from "./_splits.ts";
 /** Runs a request's pipeline on each batch of a stage's input, in row order. */
 type Feed = (request: ReadRequest) => AsyncIterable<unknown>;
 
+function* runHere(pipeline: ReadRequest["pipeline"], batch: Batch | void): Generator<unknown> {
+  const size = operatorOf(pipeline.sink).batchRows?.(pipeline.sink) ?? Infinity;
+  for (let start = 0; batch && start < batch.rows; start += size) {
+    yield* runPipeline(pipeline, sliceBatch(batch, start, Math.min(start + size, batch.rows)));
+  }
+}
+
 /** The transforms between a source, or an operator's result, and the next operator. */
 export class Stage {
   fields: readonly Field[];
@@ -35,6 +42,15 @@ export class Stage {
       const splits = await reader.read(request);
       for await (const { partials } of runSplits(splits, request.pipeline, options)) {
         yield* partials;
+      }
+    });
+  }
+
+  /** A stage on the calling thread. Each batch has the columns that are read, at their own indexes. */
+  static feeding(fields: readonly Field[], batches: () => AsyncIterable<Batch>): Stage {
+    return new Stage(fields, async function* ({ columns: wanted, pipeline }) {
+      for await (const { rows, columns } of batches()) {
+        yield* runHere(pipeline, { rows, columns: wanted.map((index) => columns[index]!) });
       }
     });
   }
@@ -83,19 +99,13 @@ export class Stage {
     { columns, filters, limit, pipeline }: ReadRequest,
   ): AsyncGenerator<unknown, void, undefined> {
     const { inputs, spec, merger } = operator.prune(columns, filters.length > 0 ? Infinity : limit);
-    const size = operatorOf(pipeline.sink).batchRows?.(pipeline.sink) ?? Infinity;
-    const run = function* (batch: Batch | void) {
-      for (let start = 0; batch && start < batch.rows; start += size) {
-        yield* runPipeline(pipeline, sliceBatch(batch, start, Math.min(start + size, batch.rows)));
-      }
-    };
     if (!merger.isDone) {
       for await (const partial of this.partials(inputs, spec, operator.limit)) {
-        yield* run(merger.merge(partial));
+        yield* runHere(pipeline, merger.merge(partial));
         if (merger.isDone) break;
       }
     }
-    yield* run(merger.finish());
+    yield* runHere(pipeline, merger.finish());
   }
 
   /** The input's field that each of these fields is, if they all are one. */

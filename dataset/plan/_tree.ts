@@ -1,3 +1,4 @@
+import type { Value } from "../../column/column.ts";
 import type { Formula } from "../_arguments.ts";
 import type { TableSource } from "../formats/_format.ts";
 import type { Ordering } from "../operators/_sort.ts";
@@ -16,6 +17,12 @@ export type Verb =
   | { readonly kind: "unpivot"; readonly call: UnpivotCall }
   | { readonly kind: "join"; readonly other: PlanNode; readonly call: JoinCall }
   | { readonly kind: "derive"; readonly formulas: readonly [string, Formula][] }
+  | {
+    readonly kind: "apply";
+    readonly name: string;
+    readonly fn: (...values: Value[]) => unknown;
+    readonly inputs: readonly string[];
+  }
   | { readonly kind: "head"; readonly count: number }
   | {
     readonly kind: "aggregate";

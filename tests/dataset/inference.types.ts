@@ -1,6 +1,6 @@
 // Checked, never run: ordinary code must compile, and each marked mistake must not.
 import { Dataset, type Expression, type Scan } from "../../dataset/mod.ts";
-import { col, count, type Expr, expr, type Value, where } from "../../expr/mod.ts";
+import { apply, col, count, type Expr, expr, type Value, where } from "../../expr/mod.ts";
 
 type Same<A, B> = [A] extends [B] ? [B] extends [A] ? true : false : false;
 declare function expect<Wanted>(): <Actual>(
@@ -80,6 +80,25 @@ expect<(string | null)[]>()(ds.derive({ D: (c) => c.at.year().concat("-", c.name
 expect<(Date | null)[]>()(ds.derive({ D: (c) => c.name.toDate().dateAdd("day", c.A) }).column("D"));
 const stored = Dataset.fromRows([{ day: "2024-03-31", zip: 7 }], { types: { day: "date" } });
 expect<{ day: Date; zip: number }[]>()(stored.toRows());
+
+// apply takes its parameters' types from its arguments, and gives the type that it returns.
+const host = apply((url: string) => new URL(url).host, col("url"));
+expect<(string | null)[]>()(ds.derive({ host }).column("host"));
+const padded = ds.derive({
+  D: (c) => apply((a, name) => name.padEnd(a).length || null, c.A, c.name),
+});
+expect<(number | null)[]>()(padded.column("D"));
+expect<(string | null)[]>()(ds.derive({ D: (c) => apply((a) => a ? "y" : "n", c.ok) }).column("D"));
+loaded.filter((c) => apply((url: string) => url.length > 1, c.url));
+loaded.filter(apply((a, b) => a > b, col("a"), col("b")));
+// @ts-expect-error: a number is not text
+ds.derive({ D: (c) => apply((text: string) => text.trim(), c.A) });
+// @ts-expect-error: one argument is missing
+ds.derive({ D: (c) => apply((a: number, b: number) => a + b, c.A) });
+// @ts-expect-error: no cell holds a promise
+apply((a: number) => Promise.resolve(a), col("A"));
+// @ts-expect-error: a name is not an expression
+apply((a: number) => a, "A");
 
 // A typed table goes wherever any table is wanted.
 interface Flight {

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { planAggregate } from "../../expr/aggregates.ts";
+import { planSummary } from "../../expr/aggregates.ts";
 import { planFormula } from "../../expr/plan.ts";
 import { formatDate, formatTimestamp, parseIsoTime } from "../../column/time.ts";
 import { col, count, expr, lit, where } from "../../expr/mod.ts";
@@ -156,11 +156,9 @@ Deno.test("each method builds what its text means", () => {
 
 Deno.test("an aggregate plan has a measure for each call", () => {
   const fields = fieldsOf({ a: bigints(), s: texts() });
-  const { measures, result } = planAggregate(
-    "sum(a) / COUNT(*) + count(distinct s) + sum(a > 0)",
-    fields,
-  );
-  const kinds = measures.map(({ name, type, argument }) => [name, type, argument?.inputs]);
+  const formula = "sum(a) / COUNT(*) + count(distinct s) + sum(a > 0)";
+  const { measures, results: [result] } = planSummary([["x", formula]], fields, []);
+  const kinds = measures.map(({ name, type, args }) => [name, type, args[0]?.inputs]);
   assert.deepEqual(kinds, [
     ["sum", "bigint", [0]],
     ["count", "number", undefined],
