@@ -39,5 +39,5 @@ export const CUBIC = 3;
 /** How far beyond the outermost voxel a point may lie, in voxels: a header's floats are rounded. */
 export const EDGE_TOLERANCE = 1e-4;
 
-/** The float64 numbers of an entry of `addLabels`: label, count, origin, sum, squares, min, max. */
-export const LABEL_FIELDS = 8;
+/** The size of an entry of `addLabels`. */
+export const LABEL_ENTRY_BYTES = 128;

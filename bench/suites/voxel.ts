@@ -3,9 +3,14 @@ import { fileURLToPath } from "node:url";
 import { enterAsync, tempDir } from "../../contextlib/mod.ts";
 import { type JobOptions, Pool, sharedArray } from "../../parallel/mod.ts";
 import {
+  clusters,
   compute,
+  crop,
   dilate,
+  labelStats,
+  medianFilter,
   reduceTime,
+  resample,
   smooth,
   stats,
   Volume,
@@ -22,6 +27,14 @@ import {
 } from "../_harness.ts";
 
 const SAMPLES = 1000;
+const MNI_SHAPE = [182, 218, 182];
+/** About 10° around each axis. */
+const TILT = [
+  [0.9698, -0.1413, 0.1986, -2.6511],
+  [0.171, 0.9751, -0.1413, 0.0137],
+  [-0.1736, 0.171, 0.9698, -0.1019],
+  [0, 0, 0, 1],
+];
 const FORMULA = "exp(-v / 50) * 2 + 1";
 
 function noise(shape: number[], offset: number): Volume {
@@ -33,6 +46,25 @@ function noise(shape: number[], offset: number): Volume {
   return new Volume(data, shape);
 }
 
+/** Smooth noise with a standard deviation of 1, like a map of z scores. */
+async function zScores(shape: number[]): Promise<Volume> {
+  const v = await smooth(noise(shape, 0), { sigma: 2.5 });
+  const { mean, std } = await stats(v);
+  return await compute(`(v - ${mean}) / ${std}`, { v }, { out: noise(shape, 0) });
+}
+
+/** Blocks of about 20 voxels a side, with ragged borders. */
+function atlasOn({ data, shape }: Volume): Volume {
+  const labels = sharedArray(Int16Array, data.length);
+  const block = (index: number, i: number) => Math.floor(Math.max(0, index + 2 * data[i]!) / 20);
+  const [nx, ny] = [shape[0], shape[1]];
+  for (let i = 0; i < data.length; i++) {
+    const cell = block(i % nx, i) + 11 * block(i / nx % ny, i) + 131 * block(i / nx / ny, i);
+    labels[i] = cell % 401;
+  }
+  return new Volume(labels, shape);
+}
+
 function sample({ data }: { data: ArrayLike<number> }): number[] {
   const place = (i: number) => Math.floor(i * (data.length - 1) / (SAMPLES - 1));
   return Array.from({ length: SAMPLES }, (_, i) => data[place(i)]!);
@@ -40,7 +72,9 @@ function sample({ data }: { data: ArrayLike<number> }): number[] {
 
 function agree(actual: number[], expected: number[]): void {
   assert.equal(actual.length, expected.length);
-  actual.forEach((value, i) => assert.ok(Math.abs(value - expected[i]!) <= 1e-5 * expected[i]!));
+  actual.forEach((value, i) =>
+    assert.ok(Math.abs(value - expected[i]!) <= 1e-5 * Math.max(1, expected[i]!))
+  );
 }
 
 /** One Python process, which keeps the data and times each work by its own clock. */
@@ -79,8 +113,12 @@ const suite: Suite = async function* () {
   const series = noise([64, 64, 36, 300], 1000);
   const mask = new Volume(sharedArray(Uint8Array, (await compute("v > 190", { v })).data), v.shape);
   await using folder = await enterAsync(tempDir());
-  await writeVolume(v, `${folder.value}/image.npy`);
-  await writeVolume(series, `${folder.value}/series.npy`);
+  const zmap = await zScores(MNI_SHAPE);
+  const atlas = atlasOn(zmap);
+  const tilt = new Volume(Float64Array.from(TILT.flat()), [4, 4, 1]);
+  for (const [name, volume] of Object.entries({ image: v, series, zmap, atlas, tilt })) {
+    await writeVolume(volume, `${folder.value}/${name}.npy`);
+  }
   await using python = startPython(folder.value);
   await using pool = new Pool({ size: 2, idleTimeout: Infinity });
 
@@ -175,6 +213,55 @@ const suite: Suite = async function* () {
     python.peer("NumPy", "percentiles"),
     read(v),
   );
+  yield await run(
+    "64 x 64 x 36 x 300 float32, median over time",
+    undefined,
+    (job) => reduceTime(series, "median", job),
+    python.peer("NumPy", "median over time"),
+  );
+
+  const like = new Volume(atlas.data, MNI_SHAPE, { affine: TILT });
+  yield await run(
+    "182 x 218 x 182 float32, linear resampling onto a tilted grid",
+    10,
+    (job) => resample(zmap, { ...job, like }),
+    python.peer("SciPy", "resample"),
+  );
+  yield await run(
+    "182 x 218 x 182 float32, linear resampling to 0.75 mm",
+    10,
+    (job) => resample(zmap, { ...job, voxelSize: 0.75 }),
+    python.peer("SciPy", "zoom"),
+  );
+  yield await run(
+    "182 x 218 x 182 float32, clusters above 2.3",
+    1.5,
+    async (job) => {
+      const { table } = await clusters(zmap, { ...job, threshold: 2.3 });
+      return { data: table.map(({ count }) => count) };
+    },
+    python.peer("SciPy, labels and sizes only", "clusters"),
+  );
+  const slab = crop(zmap, { z: [0, 64] });
+  yield await run(
+    "182 x 218 x 64 float32, median of a 3³ box",
+    10,
+    (job) => medianFilter(slab, job),
+    python.peer("SciPy", "median"),
+  );
+  yield await race({
+    work: "182 x 218 x 182 float32, means of 400 labels",
+    agree,
+    rounds: 7,
+    contenders: [
+      ...ours(async (job) => ({
+        data: (await labelStats(zmap, atlas, job)).map((row) => row.mean),
+      })),
+      python.peer("SciPy", "means"),
+      python.peer("NumPy, bincount", "means by bincount"),
+    ],
+    targets: [{ against: "SciPy", ratio: 5 }, { against: "NumPy" }],
+  });
 
   const timeRatio = async (work: string, first: Contender, second: Contender, atMost: number) => {
     if (!wanted(work)) return undefined;

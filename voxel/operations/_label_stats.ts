@@ -1,4 +1,3 @@
-import { LABEL_FIELDS } from "../../asm/voxel_codes.ts";
 import { BOOLEAN, checkValue } from "../../internal/check.ts";
 import { checkJobOptions, poolFor } from "../../parallel/driver.ts";
 import { unsharedBytes } from "../_arrays.ts";
@@ -6,22 +5,22 @@ import { checkFits, checkVolume, voxelsPerFrame } from "../_grid.ts";
 import { runLoop } from "../_job.ts";
 import { voxelVolume } from "../_space.ts";
 import { fixedParts } from "../_tiles.ts";
-import type { LabelBatch } from "../loops/_labels.ts";
+import { LABEL_FIELDS, type LabelBatch } from "../loops/_labels.ts";
 import { addMoments, figuresOf, type Moments, noMoments } from "../loops/_moments.ts";
 import type { Part } from "../loops/_part.ts";
 import type { LabelStats, LabelStatsOptions } from "../regions.ts";
 import { geometryOf, type Volume } from "../volume.ts";
 
 const ACTION = "take statistics by label";
-const NS_PER_VALUE = 1.5;
+const NS_PER_VALUE = 3;
 
 /** For each label, its moments at each time point that has it. */
 type Totals = Map<number, Moments[]>;
 
-function addBatch(totals: Totals, t: number, entries: Float64Array): void {
-  for (let at = 0; at < entries.length; at += LABEL_FIELDS) {
-    const label = entries[at]!, count = entries[at + 1]!, origin = entries[at + 2]!;
-    const gaps = entries[at + 3]!, squaredGaps = entries[at + 4]!;
+function addBatch(totals: Totals, t: number, rows: Float64Array): void {
+  for (let at = 0; at < rows.length; at += LABEL_FIELDS) {
+    const label = rows[at]!;
+    if (!label) continue;
     if (!Number.isInteger(label)) {
       throw new RangeError(
         `Cannot ${ACTION}: the atlas holds ${Number(label.toPrecision(9))}, which is no whole ` +
@@ -30,11 +29,11 @@ function addBatch(totals: Totals, t: number, entries: Float64Array): void {
     }
     if (!totals.has(label)) totals.set(label, []);
     addMoments(totals.get(label)![t] ??= noMoments(), {
-      count,
-      sum: origin * count + gaps,
-      squares: count && Math.max(0, squaredGaps - gaps * gaps / count),
-      min: entries[at + 5]!,
-      max: entries[at + 6]!,
+      count: rows[at + 1]!,
+      sum: rows[at + 2]!,
+      squares: rows[at + 3]!,
+      min: rows[at + 4]!,
+      max: rows[at + 5]!,
     });
   }
 }
@@ -58,7 +57,7 @@ export async function labelStats(
   const totals: Totals = new Map();
   const parts = fixedParts(arrays, voxelsPerFrame(volume));
   const onResult = (batches: LabelBatch[], { frame: first = 0 }: Part) => {
-    for (const { frame, entries } of batches) addBatch(totals, first + frame, entries);
+    for (const { frame, rows } of batches) addBatch(totals, first + frame, rows);
   };
   await runLoop({ loop: "sumLabels", spec: undefined, parts, onResult }, pool, options);
 

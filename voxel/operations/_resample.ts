@@ -36,7 +36,7 @@ interface Grid {
 
 const ACTION = "resample";
 const ORDERS = { nearest: NEAREST, linear: LINEAR, cubic: CUBIC };
-const NS_PER_VOXEL = { nearest: 2, linear: 3, cubic: 30 };
+const NS_PER_VOXEL = { nearest: 4, linear: 5, cubic: 40 };
 const MAX_VOXELS = 2 ** 32;
 /** In voxels: about what rounding a header's numbers to float32 moves a grid by. */
 const ROUNDING = 2e-5;
@@ -142,9 +142,10 @@ export async function resample(volume: Volume, options: ResampleOptions): Promis
   if (method === "cubic") values = await splineOf(volume, workType, passOf(options, 0, total));
   else if (output.inPlace) values = values.slice();
 
-  // A slab of the output may read the whole source, so a time point is cut into few.
-  const usual = partSize(output.data.length, pool, [values, output.data]);
-  const size = Math.max(usual, partSize(perFrame, pool, []));
+  // The slabs of a tilted grid read many of the same planes, so then there is one for each worker.
+  const tilt = Math.abs(matrix[2][0]) * shape[0] + Math.abs(matrix[2][1]) * shape[1];
+  const thick = Math.min(4 * tilt / source[2], 1 / (pool?.size ?? 1)) * perFrame;
+  const size = Math.max(partSize(output.data.length, pool, [values, output.data]), thick);
   const area = source[0] * source[1];
   const parts = Array.from(tilesOf(perFrame, frames, size, shape[0] * shape[1]), (tile) => {
     const [first, end] = planesFor(spec, tile.start, tile.length);

@@ -1,5 +1,5 @@
 export { combine } from "./combine";
-export { interpolate, locate } from "./interpolate";
+export { interpolate } from "./interpolate";
 export { addLabels } from "./labels";
 export { addFrames, widen } from "./moments";
 export { differs, divide, divideWhere, fillZeros, filterPlane, padPlane, splitNaN } from "./plane";

@@ -1,116 +1,74 @@
-// Resampling, a row of the result at a time. `locate` works out where the row's points lie along
-// each axis of the source, and `interpolate` reads the source around them.
+// Resampling, some rows of one plane of the result at a time.
 //
-// `places` holds, for x, y and z in turn, `stride` bytes of int32 indexes and then `stride` bytes
-// of fractions. The source voxel [x, y, z] is at origin + x * width of a value + y * rowBytes +
-// z * planeBytes. Only a box of the source is in memory, so `origin` itself may wrap around.
-import { CUBIC, EDGE_TOLERANCE, FLOAT32, LINEAR, NEAREST } from "../../voxel_codes";
+// `grid` holds six float64 numbers for each axis of the source: its row of the matrix that takes a
+// voxel of the result to the source, its size, and the bytes from one index to the next. The source
+// voxel [0, 0, 0] is at `origin`. Only a box of the source is in memory, so that may wrap around.
+import { CUBIC, EDGE_TOLERANCE, LINEAR } from "../../voxel_codes";
+import { linearRun } from "./linear";
 
-/**
- * For the points start + i * step, with i from `first`, along an axis of `size` voxels: writes the
- * index at or below each, or -1 if it is outside, and the fraction beyond it, in the given storage.
- * For NEAREST the index is the closest one.
- */
-export function locate(
-  order: i32,
-  storage: i32,
-  indexes: usize,
-  fractions: usize,
-  start: f64,
-  step: f64,
-  first: f64,
-  count: usize,
-  size: f64,
-): void {
-  const zero = f64x2.splat(0), last = f64x2.splat(size - 1);
-  const shift = f64x2.splat(order == NEAREST ? 0.5 : 0);
+const AXIS_BYTES = 48;
+
+/** For each axis: where the row starts, its step, the last index, and then an int32 of bytes. */
+const ROW = memory.data(96, 16);
+
+function placeAt(axis: usize, x: i32): f64 {
+  return load<f64>(ROW + (axis << 5)) + load<f64>(ROW + (axis << 5), 8) * x;
+}
+
+function lastOf(axis: usize): f64 {
+  return load<f64>(ROW + (axis << 5), 16);
+}
+
+function bytesOf(axis: usize): i32 {
+  return load<i32>(ROW + (axis << 5), 24);
+}
+
+/** A point just beyond the outermost voxel is moved onto it. */
+function insideAt(axis: usize, x: i32): f64 {
+  const place = inline.always(placeAt(axis, x)), last = inline.always(lastOf(axis));
+  return place < 0 ? 0 : place > last ? last : place;
+}
+
+function indexOf(place: f64): i32 {
   // Adding 1.5 * 2^52 leaves a whole number in the low 32 bits, faster than a conversion does.
-  const toBits = f64x2.splat(6755399441055744);
-  let at = f64x2(first, first + 1);
-  for (let i: usize = 0; i < count; i += 2, at = f64x2.add(at, f64x2.splat(2))) {
-    const point = f64x2.add(f64x2.splat(start), f64x2.mul(at, f64x2.splat(step)));
-    const inside = f64x2.pmin(f64x2.pmax(point, zero), last);
-    const isOutside = f64x2.gt(f64x2.abs(f64x2.sub(point, inside)), f64x2.splat(EDGE_TOLERANCE));
-    const below = f64x2.floor(f64x2.add(inside, shift));
-    const index = v128.or(f64x2.add(below, toBits), isOutside);
-    v128.store64_lane(indexes + (i << 2), i32x4.shuffle(index, index, 0, 2, 0, 2), 0);
-    const fraction = f64x2.sub(inside, below);
-    if (storage != FLOAT32) v128.store(fractions + (i << 3), fraction);
-    else v128.store64_lane(fractions + (i << 2), f32x4.demote_f64x2_zero(fraction), 0);
-  }
+  return <i32> reinterpret<i64>(floor(place) + 6755399441055744);
 }
 
-/** Replaces the x indexes by addresses. That of a point outside the source is `zero`. */
-function findAddresses(
-  places: usize,
-  stride: usize,
-  count: usize,
-  origin: usize,
-  valueBytes: i32,
-  rowBytes: i32,
-  planeBytes: i32,
-  zero: usize,
-): void {
-  for (let at = places; at < places + (count << 2); at += 16) {
-    const x = v128.load(at), y = v128.load(at + 2 * stride), z = v128.load(at + 4 * stride);
-    const inPlane = i32x4.add(
-      i32x4.mul(x, i32x4.splat(valueBytes)),
-      i32x4.mul(y, i32x4.splat(rowBytes)),
-    );
-    const plane = i32x4.add(i32x4.mul(z, i32x4.splat(planeBytes)), i32x4.splat(<i32> origin));
-    const isOutside = i32x4.shr_s(v128.or(x, v128.or(y, z)), 31);
-    v128.store(at, v128.bitselect(i32x4.splat(<i32> zero), i32x4.add(inPlane, plane), isOutside));
-  }
+function offsetOf(axis: usize, place: f64): i32 {
+  return inline.always(indexOf(place)) * inline.always(bytesOf(axis));
 }
 
-function nearest<T>(out: usize, addresses: usize, count: usize): void {
-  for (let i: usize = 0; i < count; i++) {
-    store<T>(out + i * sizeof<T>(), load<T>(load<u32>(addresses + (i << 2))));
+function nearest<T>(out: usize, origin: usize, first: i32, end: i32): void {
+  for (let x = first; x < end; x++) {
+    // The tolerance is less than half a voxel, so these need no clamping.
+    const offset = inline.always(offsetOf(0, inline.always(placeAt(0, x)) + 0.5)) +
+      inline.always(offsetOf(1, inline.always(placeAt(1, x)) + 0.5)) +
+      inline.always(offsetOf(2, inline.always(placeAt(2, x)) + 0.5));
+    store<T>(out + x * sizeof<T>(), load<T>(origin + offset));
   }
 }
 
 /** A neighbour of no weight counts for nothing, even if it is NaN or lies beyond the source. */
-function between<T>(a: v128, b: v128, fraction: v128): v128 {
-  const mixed = v128.add<T>(a, v128.mul<T>(v128.sub<T>(b, a), fraction));
-  return v128.bitselect(a, mixed, v128.eq<T>(fraction, i32x4.splat(0)));
+function between(a: f64, b: f64, fraction: f64): f64 {
+  return fraction == 0 ? a : a + (b - a) * fraction;
 }
 
-/** For a vector of points: one load fetches a point's two neighbours along x, in a row. */
-function alongX<T>(addresses: usize, row: usize, fraction: v128): v128 {
-  const p = load<u32>(addresses) + row, q = load<u32>(addresses, 4) + row;
-  if (sizeof<T>() == 8) {
-    const a = v128.load(p), b = v128.load(q);
-    const left = f64x2.shuffle(a, b, 0, 2), right = f64x2.shuffle(a, b, 1, 3);
-    return inline.always(between<T>(left, right, fraction));
-  }
-  const r = load<u32>(addresses, 8) + row, s = load<u32>(addresses, 12) + row;
-  const a = v128.load64_lane(q, v128.load64_zero(p), 1);
-  const b = v128.load64_lane(s, v128.load64_zero(r), 1);
-  const left = f32x4.shuffle(a, b, 0, 2, 4, 6), right = f32x4.shuffle(a, b, 1, 3, 5, 7);
-  return inline.always(between<T>(left, right, fraction));
+function inPlane<T>(at: usize, u: f64, v: f64): f64 {
+  const next = at + inline.always(bytesOf(1));
+  const near = inline.always(between(load<T>(at), load<T>(at, sizeof<T>()), u));
+  const far = inline.always(between(load<T>(next), load<T>(next, sizeof<T>()), u));
+  return inline.always(between(near, far, v));
 }
 
-function linear<T>(
-  out: usize,
-  places: usize,
-  stride: usize,
-  count: usize,
-  rowBytes: usize,
-  planeBytes: usize,
-  zero: usize,
-): void {
-  for (let i: usize = 0; i < count; i += 16 / sizeof<T>()) {
-    const addresses = places + (i << 2), fractions = places + stride + i * sizeof<T>();
-    const x = v128.load(fractions), y = v128.load(fractions + 2 * stride);
-    const a = inline.always(alongX<T>(addresses, 0, x));
-    const b = inline.always(alongX<T>(addresses, rowBytes, x));
-    const c = inline.always(alongX<T>(addresses, planeBytes, x));
-    const d = inline.always(alongX<T>(addresses, planeBytes + rowBytes, x));
-    const near = inline.always(between<T>(a, b, y)), far = inline.always(between<T>(c, d, y));
-    const value = inline.always(between<T>(near, far, v128.load(fractions + 4 * stride)));
-    let isOutside = i32x4.eq(v128.load(addresses), i32x4.splat(<i32> zero));
-    if (sizeof<T>() == 8) isOutside = i64x2.extend_low_i32x4_s(isOutside);
-    v128.store(out + i * sizeof<T>(), v128.andnot(value, isOutside));
+function linear<T>(out: usize, origin: usize, first: i32, end: i32): void {
+  for (let x = first; x < end; x++) {
+    const p = inline.always(insideAt(0, x)), q = inline.always(insideAt(1, x));
+    const r = inline.always(insideAt(2, x));
+    const at = origin + inline.always(offsetOf(0, p)) + inline.always(offsetOf(1, q)) +
+      inline.always(offsetOf(2, r));
+    const near = inline.always(inPlane<T>(at, p - floor(p), q - floor(q)));
+    const far = inline.always(inPlane<T>(at + bytesOf(2), p - floor(p), q - floor(q)));
+    store<T>(out + x * sizeof<T>(), <T> inline.always(between(near, far, r - floor(r))));
   }
 }
 
@@ -151,61 +109,99 @@ function splineAt<T>(origin: usize): f64 {
   return total;
 }
 
-function cubic<T>(
-  out: usize,
-  places: usize,
-  stride: usize,
-  count: usize,
-  origin: usize,
-  rowBytes: i32,
-  planeBytes: i32,
-  sizes: usize,
-): void {
-  for (let i: usize = 0; i < count; i++) {
-    let isInside = true;
-    for (let axis: usize = 0; axis < 3 && isInside; axis++) {
-      const index = load<i32>(places + 2 * axis * stride + (i << 2));
-      const fraction = load<T>(places + (2 * axis + 1) * stride + i * sizeof<T>());
-      const step = axis == 0 ? <i32> sizeof<T>() : axis == 1 ? rowBytes : planeBytes;
-      setTaps(TAPS + (axis << 6), index, <f64> fraction, load<i32>(sizes + (axis << 2)), step);
-      isInside = index >= 0;
+function cubic<T>(out: usize, origin: usize, first: i32, end: i32): void {
+  for (let x = first; x < end; x++) {
+    for (let axis: usize = 0; axis < 3; axis++) {
+      const place = inline.always(insideAt(axis, x)), size = indexOf(lastOf(axis)) + 1;
+      setTaps(TAPS + (axis << 6), indexOf(place), place - floor(place), size, bytesOf(axis));
     }
-    store<T>(out + i * sizeof<T>(), <T> (isInside ? splineAt<T>(origin) : 0));
+    store<T>(out + x * sizeof<T>(), <T> splineAt<T>(origin));
   }
 }
 
+/** In 2^32ths of a voxel. */
+function fixed(place: f64): i64 {
+  return <i64> Math.floor(place * 4294967296 + 0.5);
+}
+
+/** Fixed-point places are counted from the row's point `anchor`, however the row is cut. */
+function fixedAt(axis: usize, anchor: i32, x: i32): i64 {
+  return fixed(placeAt(axis, anchor)) + fixed(load<f64>(ROW + (axis << 5), 8)) * (x - anchor);
+}
+
+function isWithin(anchor: i32, x: i32): bool {
+  for (let axis: usize = 0; axis < 3; axis++) {
+    if (<u64> fixedAt(axis, anchor, x) > <u64> fixed(lastOf(axis))) return false;
+  }
+  return true;
+}
+
+/** Only the points that need no clamping go four at a time. */
+function linearFloat32(out: usize, origin: usize, anchor: i32, first: i32, end: i32): void {
+  let start = first, stop = end;
+  while (start < stop && !isWithin(anchor, start)) start++;
+  while (start < stop && !isWithin(anchor, stop - 1)) stop--;
+  const x = fixedAt(0, anchor, start), y = fixedAt(1, anchor, start), z = fixedAt(2, anchor, start);
+  const stepX = fixed(load<f64>(ROW, 8)), stepY = fixed(load<f64>(ROW, 40));
+  const stepZ = fixed(load<f64>(ROW, 72));
+  const at = out + (start << 2);
+  linearRun(at, stop - start, origin, bytesOf(1), bytesOf(2), x, y, z, stepX, stepY, stepZ);
+  linear<f32>(out, origin, first, start);
+  linear<f32>(out, origin, stop, end);
+}
+
+/** Sets ROW. Returns the first x whose point is inside the source, and the x after the last. */
+function beginRow(grid: usize, y: i32, z: i32, limit: f64): v128 {
+  let first: f64 = 0, end = limit;
+  for (let axis: usize = 0; axis < 3; axis++) {
+    const entry = grid + axis * AXIS_BYTES, row = ROW + (axis << 5);
+    const step = load<f64>(entry), last = load<f64>(entry, 32) - 1;
+    const start = load<f64>(entry, 8) * y + load<f64>(entry, 16) * z + load<f64>(entry, 24);
+    v128.store(row, f64x2(start, step));
+    store<f64>(row, last, 16);
+    store<i32>(row, <i32> <i64> load<f64>(entry, 40), 24);
+    const low = -EDGE_TOLERANCE - start, high = last + EDGE_TOLERANCE - start;
+    if (step != 0) {
+      first = max(first, ceil((step > 0 ? low : high) / step));
+      end = min(end, floor((step > 0 ? high : low) / step) + 1);
+    } else if (low > 0 || high < 0) end = 0;
+  }
+  return i32x4(<i32> min(first, limit), <i32> max(end, 0), 0, 0);
+}
+
 /**
- * Writes the values at `count` located points, and 0 for those outside. NEAREST takes values of any
- * type, and the others floats; for CUBIC they are spline coefficients. `zero` is the address of a
- * 0, `sizes` that of the source's three sizes. LINEAR reads a plane and a row beyond its voxels.
+ * Writes the voxels from `left` to `right` of the rows from `top` to `bottom` of plane `z`, end to
+ * end, with 0 for those outside the source. NEAREST takes values of any type, and the others floats;
+ * for CUBIC they are spline coefficients. LINEAR reads a plane and a row beyond its voxels.
  */
 export function interpolate(
   order: i32,
   valueBytes: i32,
   out: usize,
-  places: usize,
-  stride: usize,
-  count: usize,
+  grid: usize,
   origin: usize,
-  rowBytes: i32,
-  planeBytes: i32,
-  zero: usize,
-  sizes: usize,
+  left: i32,
+  right: i32,
+  top: i32,
+  bottom: i32,
+  z: i32,
 ): void {
-  if (order == CUBIC) {
-    if (valueBytes == 4) {
-      cubic<f32>(out, places, stride, count, origin, rowBytes, planeBytes, sizes);
-    } else cubic<f64>(out, places, stride, count, origin, rowBytes, planeBytes, sizes);
-    return;
+  let row = out - left * valueBytes;
+  for (let y = top; y < bottom; y++, row += (right - left) * valueBytes) {
+    const inside = beginRow(grid, y, z, right);
+    const anchor = i32x4.extract_lane(inside, 0), first = max(anchor, left);
+    const end = max(first, i32x4.extract_lane(inside, 1));
+    if (order == LINEAR) {
+      if (valueBytes == 4) linearFloat32(row, origin, anchor, first, end);
+      else linear<f64>(row, origin, first, end);
+    } else if (order == CUBIC) {
+      if (valueBytes == 4) cubic<f32>(row, origin, first, end);
+      else cubic<f64>(row, origin, first, end);
+    } else if (valueBytes == 1) nearest<u8>(row, origin, first, end);
+    else if (valueBytes == 2) nearest<u16>(row, origin, first, end);
+    else if (valueBytes == 4) nearest<u32>(row, origin, first, end);
+    else nearest<u64>(row, origin, first, end);
+    if (first > left) memory.fill(row + left * valueBytes, 0, (first - left) * valueBytes);
+    if (end < right) memory.fill(row + end * valueBytes, 0, (right - end) * valueBytes);
   }
-  // The last vector of points runs past the row, to voxels that may not be in memory.
-  v128.store(places + (count << 2), i32x4.splat(-1));
-  findAddresses(places, stride, count, origin, valueBytes, rowBytes, planeBytes, zero);
-  if (order == LINEAR) {
-    if (valueBytes == 4) linear<f32>(out, places, stride, count, rowBytes, planeBytes, zero);
-    else linear<f64>(out, places, stride, count, rowBytes, planeBytes, zero);
-  } else if (valueBytes == 1) nearest<u8>(out, places, count);
-  else if (valueBytes == 2) nearest<u16>(out, places, count);
-  else if (valueBytes == 4) nearest<u32>(out, places, count);
-  else nearest<u64>(out, places, count);
 }

@@ -3,12 +3,18 @@
 import json
 import sys
 import time
+import warnings
 
 import numpy as np
 from scipy import ndimage
 
+warnings.filterwarnings("ignore", "The behavior of affine_transform")
+
 # Transposed, the arrays are in C order, which is the one that these libraries are fastest in.
 image, series = (np.load(f"{sys.argv[1]}/{name}.npy").T for name in ("image", "series"))
+zmap, atlas = (np.load(f"{sys.argv[1]}/{name}.npy").T for name in ("zmap", "atlas"))
+tilt = np.load(f"{sys.argv[1]}/tilt.npy")[..., 0].T
+labels = np.arange(1, atlas.max() + 1)
 mask = (image > 190).astype(np.uint8)
 out = np.ones_like(image)
 samples = int(sys.argv[2])
@@ -32,7 +38,37 @@ def dilate_by_slices(volume):
     return volume
 
 
+def resample(matrix, shape):
+    axes = [2, 1, 0]
+    linear = matrix[np.ix_(axes, axes)]
+    return ndimage.affine_transform(zmap, linear, matrix[axes, 3], shape, order=1)
+
+
+def label_clusters():
+    return ndimage.label(zmap > 2.3, np.ones((3, 3, 3)))[0]
+
+
+def cluster_sizes():
+    """Less than the whole table: the sizes, largest first."""
+    found = label_clusters()
+    return np.sort(np.bincount(found[found > 0])[1:])[::-1]
+
+
+def means_by_bincount():
+    flat = atlas.ravel().astype(np.intp)
+    return np.bincount(flat, zmap.ravel())[1:] / np.bincount(flat)[1:]
+
+
 WORKS = {
+    "resample": lambda: resample(tilt, zmap.shape),
+    "zoom": lambda: ndimage.affine_transform(
+        zmap, [0.75] * 3, 0, [int((n - 1) / 0.75) + 1 for n in zmap.shape], order=1
+    ),
+    "clusters": cluster_sizes,
+    "median": lambda: ndimage.median_filter(zmap[:64], 3),
+    "means": lambda: ndimage.mean(zmap, atlas, labels),
+    "means by bincount": means_by_bincount,
+    "median over time": lambda: np.median(series, axis=0),
     "formula": lambda: np.exp(-image / 50) * 2 + 1,
     "formula in place": formula,
     "formula into out": lambda: formula(out),
