@@ -31,6 +31,16 @@ Deno.test("gzip is at most a tenth larger than zlib's default, whatever the data
   }
 });
 
+Deno.test("gzip finds the repeats in floats of few or many levels, and none in noise", async () => {
+  const scans = [10, 2000, 8000].map((n) =>
+    floats(MB / 2, () => Math.exp(Math.floor(next() * n) / n))
+  );
+  scans.push(new Uint8Array(new Int16Array(MB / 4).map(() => 500 + 40 * (next() + next())).buffer));
+  for (const [index, bytes] of scans.entries()) {
+    assert.ok((await gzipped([bytes])).length <= 1.1 * gzipSync(bytes).length, `scan ${index}`);
+  }
+});
+
 Deno.test("gzip is one member, with the same bytes for any pool and any chunks", async () => {
   const whole = Buffer.concat([noise, ...Object.values(KINDS)]);
   const alone = await gzipped([whole]);

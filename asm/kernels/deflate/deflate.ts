@@ -19,6 +19,12 @@ import { findMatches } from "./matches";
 import { put, writeHeader, writeSequences } from "./write";
 
 const MAX_CODE_BITS = 14;
+/**
+ * Floats of a few thousand levels repeat, but only a search of every byte shows it. One block in so
+ * many gets such a search, and so does each that follows a block with enough matches.
+ */
+const PROBE_BLOCKS = 16, LITERALS_PER_MATCH: u32 = 40;
+const SAMPLE_BYTES: u32 = 4096, SHORT_MATCH: usize = 16;
 
 /** Counts the symbols of the block that begins at `at`, and gives its end. */
 function countSymbols(scratch: usize, at: usize): usize {
@@ -56,6 +62,29 @@ function joinCounts(scratch: usize): u32 {
 }
 
 /**
+ * What a byte at the start of a block would cost without short matches, in sixteenths of a bit.
+ * The literals that those leave are the rarer bytes, and would overstate it.
+ */
+function costAsLiterals(scratch: usize, at: usize): u32 {
+  const counts = scratch + MORE_COUNTS;
+  memory.fill(counts, 0, 1024);
+  let seen: u32 = 0;
+  for (let next = scratch + SEQUENCES; seen < SAMPLE_BYTES; next += 8) {
+    const literals = <usize> load<u32>(next), length = <usize> load<u16>(next, 4);
+    const end = at + literals + (length < SHORT_MATCH ? length : 0);
+    for (let byte = at; byte < end && seen < SAMPLE_BYTES; byte++, seen++) {
+      count(counts, load<u8>(byte));
+    }
+    if (length == 0) break;
+    at += literals + length;
+  }
+  return max<u32>(
+    16,
+    16 * buildCode(counts, 256, MAX_CODE_BITS, scratch + WORK) / max<u32>(seen, 1),
+  );
+}
+
+/**
  * Compresses `length` bytes to `output`, which has room for twice as many and 1 KiB, and gives the
  * new length. The result ends on a byte and leaves the stream open, so that results can be joined.
  */
@@ -64,14 +93,17 @@ export function deflate(input: usize, length: usize, output: usize, scratch: usi
   memory.fill(scratch + HEADS, 0, SEQUENCES - HEADS);
   store<u8>(output, 0);
   let place = <u64> output << 3;
-  for (let at = input, literalCost: u32 = 8 * 16; at < end;) {
-    findMatches(scratch, input, at, end, literalCost);
+  let literalCost: u32 = 8 * 16, isRewarding = false;
+  for (let at = input, block = 0; at < end; block++) {
+    const isThorough = isRewarding || block % PROBE_BLOCKS == 0;
+    const matches = findMatches(scratch, input, at, end, literalCost, isThorough);
     const next = countSymbols(scratch, at);
     const literals = joinCounts(scratch);
-    const bits = buildCode(scratch + LITERALS, LITERAL_SYMBOLS, MAX_CODE_BITS, scratch + WORK);
+    buildCode(scratch + LITERALS, LITERAL_SYMBOLS, MAX_CODE_BITS, scratch + WORK);
     buildCode(scratch + DISTANCES, DISTANCE_SYMBOLS, MAX_CODE_BITS, scratch + WORK);
     place = writeSequences(scratch, at, writeHeader(scratch, place));
-    if (literals > 0) literalCost = 16 * bits / literals;
+    literalCost = costAsLiterals(scratch, at);
+    isRewarding = matches * LITERALS_PER_MATCH > literals;
     at = next;
   }
   // An empty stored block.

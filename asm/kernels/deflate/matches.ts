@@ -12,8 +12,8 @@ import {
   WINDOW,
 } from "./layout";
 
-/** About what a match costs, in sixteenths of a bit. */
-const MATCH_COST: usize = 26 * 16;
+/** In sixteenths of a bit: what a far match costs, and a literal that makes every match pay. */
+const MATCH_COST: usize = 26 * 16, DEAR_LITERAL: usize = 6 * 16;
 /** How far a chain is followed. A long match shows data in which a longer search pays. */
 const SHORT_DEPTH = 4, LONG_DEPTH = 24;
 const MAX_STEP: usize = 63;
@@ -49,7 +49,7 @@ function addSequence(next: usize, literals: usize, length: usize, distance: usiz
 
 /**
  * Writes the sequences of the block that begins at `start`; the last has a length of 0. Matches reach
- * back no further than `input`. `literalCost` is in sixteenths of a bit.
+ * back no further than `input`. `literalCost` is in sixteenths of a bit. Gives how many matches.
  */
 export function findMatches(
   scratch: usize,
@@ -57,30 +57,40 @@ export function findMatches(
   start: usize,
   end: usize,
   literalCost: usize,
-): void {
-  const shortest = min<usize>(max<usize>(MATCH_COST / literalCost + 1, <usize> MIN_MATCH), 8);
+  isThorough: bool,
+): u32 {
+  const shortest: usize = literalCost >= DEAR_LITERAL
+    ? <usize> MIN_MATCH
+    : min<usize>(MATCH_COST / literalCost + 1, 8);
+  const maxStep: usize = isThorough && literalCost >= DEAR_LITERAL ? 1 : MAX_STEP;
   const shift = <u64> (64 - 8 * shortest);
   let next = scratch + SEQUENCES;
   let at = start, literals = start, stop = min(start + BLOCK_WEIGHT, end), misses: usize = 0;
   while (at < stop) {
-    const reach = min(at - input, WINDOW - 1), word = load<u64>(at) << shift;
+    const reach = min(at - input, WINDOW - 1), word = load<u64>(at);
     let length: usize = 0, distance: usize = 0;
     let link = inline.always(insert(scratch, at, shift));
     for (let tried = 0, last: usize = 0; tried < (length < 8 ? SHORT_DEPTH : LONG_DEPTH); tried++) {
       // A stale link gives some distance too, and the comparison tells.
       const back = <usize> (<u32> at - link & 0xffff);
-      if (back <= last || back > reach || load<u64>(at - back) << shift != word) break;
-      const found = inline.always(matchLength(at, back, end));
+      if (back <= last || back > reach) break;
+      const differing = load<u64>(at - back) ^ word;
+      if (differing << shift) break;
+      const found = differing
+        ? min<usize>(<usize> ctz(differing) >> 3, end - at)
+        : inline.always(matchLength(at, back, end));
       // A nearer match takes fewer bits.
       if (found > length + <usize> (back > distance << 3)) {
         length = found;
         distance = back;
       }
+      // One float32 that came before is seldom followed by the same value again.
+      if (length == 4 && (back & 3) == 0) break;
       last = back;
       link = load<u16>(scratch + ((at - back & WINDOW - 1) << 1), CHAINS);
     }
     if (length < shortest) {
-      at += min<usize>((misses++ >> 4) + 1, MAX_STEP);
+      at += min<usize>((misses++ >> 4) + 1, maxStep);
       continue;
     }
     const after = at + length;
@@ -113,4 +123,5 @@ export function findMatches(
     misses -= min<usize>(misses, max<usize>(length * literalCost, MATCH_COST) - MATCH_COST >> 4);
   }
   addSequence(next, min(at, end) - literals, 0, 0);
+  return <u32> (next - scratch - SEQUENCES >> 3);
 }
