@@ -1,11 +1,10 @@
 // The command's steps and outputs against the library, on series that are held and that stream.
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { limits } from "../../cli/voxel/_series.ts";
-import { run } from "../../cli/voxel/mod.ts";
 import * as voxel from "../../voxel/mod.ts";
 import { nifti } from "../voxel/_files.ts";
 import { bytesOf, eachVoxel, inFolder, randomVolume, row } from "../voxel/_support.ts";
+import { withal } from "./_voxel.ts";
 
 const { compute, concatenate, crop, readVolume, reduceTime, smooth, Volume, writeVolume } = voxel;
 const SHAPE = [6, 5, 4];
@@ -22,28 +21,6 @@ const FILES = {
   fine: new Volume(new Uint8Array(1000), [10, 10, 10], { voxelSize: 1.5 }),
 };
 const { bold, other, z, atlas, fine } = FILES;
-
-/** Runs the command in this process. `@name` is a file in the folder. */
-async function withal(folder, line, partValues = limits.partValues) {
-  const args = line.match(/"[^"]*"|\S+/g)
-    .map((word) =>
-      word.replaceAll('"', "").replace(
-        /@([\w.]+)/,
-        (_, name) => `${folder}/${name}${name.includes(".") ? "" : ".nii.gz"}`,
-      )
-    );
-  const [chunks, warnings] = [[], []];
-  const usual = [limits.partValues, Deno.stdout.write, console.error];
-  limits.partValues = partValues;
-  Deno.stdout.write = (bytes) => Promise.resolve((chunks.push(bytes.slice()), bytes.length));
-  console.error = (_, text) => warnings.push(text);
-  try {
-    await run([...args, "--workers", "0"]);
-  } finally {
-    [limits.partValues, Deno.stdout.write, console.error] = usual;
-  }
-  return { out: Buffer.concat(chunks).toString(), warnings };
-}
 
 /** Calls `body` with the command on whole volumes, on parts of three time points, and of one. */
 function eachWay(body) {
