@@ -36,6 +36,7 @@ async function copy(
   chunks: Chunks,
   stream: WritableStream<Uint8Array>,
   { signal, gzip, pool, size }: WriteChunksOptions,
+  isFile = false,
 ): Promise<void> {
   const writer = stream.getWriter();
   try {
@@ -44,6 +45,8 @@ async function copy(
     for await (const chunk of chunks) {
       signal?.throwIfAborted();
       if (chunk.length > 0) await untilAborted(writer.write(chunk), signal);
+      // The collector does not count what a worker has transferred, so gigabytes would pile up.
+      if (gzip && isFile) (chunk.buffer as ArrayBuffer).transfer(0);
     }
     signal?.throwIfAborted();
     await untilAborted(writer.close(), signal);
@@ -75,5 +78,8 @@ export async function writeChunks(
   const path = pathOf(destination);
   const { signal, gzip = /\.gz$/i.test(path instanceof URL ? path.pathname : path) } = options;
   signal?.throwIfAborted();
-  await withAsyncContext(atomicWrite(path), (stream) => copy(chunks, stream, { ...options, gzip }));
+  await withAsyncContext(
+    atomicWrite(path),
+    (file) => copy(chunks, file, { ...options, gzip }, true),
+  );
 }
