@@ -11,7 +11,7 @@ import { UsageError } from "../_errors.ts";
 const step = (value: string, help: string) => ({ value, repeat: true, help }) as const;
 
 export const STEP_FLAGS = {
-  then: step("FORMULA", "work out a formula, in which `it` is the result so far"),
+  then: step("FORMULA", "compute a formula, in which `it` is the result so far"),
   as: step("NAME", "name the result so far, for a later formula or flag"),
   fwhm: step("MM", "smooth with a Gaussian this wide at half height"),
   sigma: step("MM", "smooth with a Gaussian of this standard deviation"),
@@ -90,7 +90,7 @@ export function help(): string {
   return `Usage: withal voxel FORMULA NAME=FILE... [STEPS] [FLAGS]
        withal voxel FILE... [NAME=FILE...] [STEPS] [FLAGS]
 
-Works out FORMULA at every voxel of the named volumes, or starts from FILE, which
+Computes FORMULA at every voxel of the named volumes, or starts from FILE, which
 is then called v. A volume is a NIfTI, MGH or .npy file, a URL, or - for stdin.
 Where a flag takes a volume, a NAME will do too.
 

@@ -132,7 +132,7 @@ Deno.test("filters give the same in place", () =>
 
 Deno.test("filters refuse nonsense, and say what to give", async () => {
   const v = row("int16", 1, 2, 3);
-  await assert.rejects(smooth(v, {}), /neither of sigma and fwhm/);
+  await assert.rejects(smooth(v, {}), /neither sigma nor fwhm/);
   await assert.rejects(smooth(v), /options are undefined/);
   await assert.rejects(smooth(v, 2), /options are 2; give \{ sigma, /);
   await assert.rejects(smooth(v, { sigma: 1, fwhm: 2 }), /give one of them/);

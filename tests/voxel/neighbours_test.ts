@@ -145,7 +145,7 @@ Deno.test("iterations repeat a filter, and Infinity fills every zero that it can
 Deno.test("filters refuse a neighbourhood that makes no sense, or is too large", async () => {
   const v = randomVolume("uint8", [70, 70, 70]);
   await assert.rejects(medianFilter(v, { size: 4 }), /size is 4; give an odd number/);
-  await assert.rejects(medianFilter(v, { size: 3, radius: 2 }), /each of size and radius/);
+  await assert.rejects(medianFilter(v, { size: 3, radius: 2 }), /size and radius are both/);
   await assert.rejects(medianFilter(v, { size: 99_999 }), /give a smaller size/);
   await assert.rejects(meanFilter(v, { size: 1e12 + 1 }), /at most 1000001 voxels/);
   await assert.rejects(meanFilter(v, { edges: "wrap" }), /"reflect", "renormalize"/);

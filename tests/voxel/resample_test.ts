@@ -152,9 +152,9 @@ Deno.test("resample() may write over its input, and refuses what makes no sense"
   const like = gridOf(v.shape, [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, -1, 79], [0, 0, 0, 1]]);
   const expected = await resample(v, { like });
   assertClose((await resample(v, { like, out: v })).data, expected.data);
-  await assert.rejects(resample(v, {}), /neither of like and voxelSize/);
+  await assert.rejects(resample(v, {}), /neither like nor voxelSize/);
   await assert.rejects(resample(v), /the options are undefined/);
-  await assert.rejects(resample(v, { like, voxelSize: 2 }), /each of like and voxelSize/);
+  await assert.rejects(resample(v, { like, voxelSize: 2 }), /like and voxelSize are both/);
   await assert.rejects(resample(v, { voxelSize: 0 }), /millimetres above 0/);
   await assert.rejects(resample(v, { voxelSize: 0.001 }), /give a larger voxelSize/);
   await assert.rejects(resample(v, { like, interpolation: "sinc" }), /"nearest", "linear"/);

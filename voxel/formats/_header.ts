@@ -73,7 +73,7 @@ export async function openFile(
       if (!namesImage) return { header, input, reader: reader = first };
       throw badFile(
         input.name,
-        "it holds its own values, and is no half of a pair",
+        "it holds its own values, so it is not half of a pair",
         "read it alone",
       );
     }

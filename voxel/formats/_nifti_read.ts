@@ -39,7 +39,7 @@ const MAX_DATA_OFFSET = 2 ** 28;
 const MAX_QUATERNION_LENGTH = 1.01;
 
 const COLOUR = "save one channel, or a grey version";
-const COMPLEX = "save the magnitude, or the real and imaginary parts apart";
+const COMPLEX = "save the magnitude, or the real and imaginary parts as two files";
 const REFUSED_DATATYPES: Partial<Record<number, readonly [name: string, fix: string]>> = {
   1: ["single-bit", "save it as uint8"],
   32: ["complex64", COMPLEX],
@@ -68,7 +68,12 @@ function isPaired(name: string, bytes: Uint8Array, version: NiftiVersion): boole
     // Some writers leave the second half of NIfTI-2's mark empty.
     if (magic === expected || magic === `${expected.slice(0, 4)}\0\0\0\0`) return paired;
   }
-  if (version === 2) throw damaged(name, "its NIfTI-2 mark is wrong, as after a transfer as text");
+  if (version === 2) {
+    throw damaged(
+      name,
+      "its NIfTI-2 mark is wrong, which happens when a file is transferred as text",
+    );
+  }
   throw badFile(
     name,
     "it has no NIfTI mark, like an Analyze 7.5 header, which does not say which side is left",

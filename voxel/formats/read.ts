@@ -131,7 +131,7 @@ export async function openVolume(
         if (timePoints !== undefined) checkValue(ACTION, "timePoints", timePoints, COUNT);
         if (!isReady) {
           throw new TypeError(
-            `Cannot ${ACTION}: the read before has failed or is not done; await it`,
+            `Cannot ${ACTION}: the previous read has failed or is still running; await each read`,
           );
         }
         const frames = Math.min(timePoints ?? Infinity, values.framesLeft);

@@ -23,8 +23,8 @@ function addBatch(totals: Totals, t: number, rows: Float64Array): void {
     if (!label) continue;
     if (!Number.isInteger(label)) {
       throw new RangeError(
-        `Cannot ${ACTION}: the atlas holds ${Number(label.toPrecision(9))}, which is no whole ` +
-          'number; give the atlas second, and resample it only with the interpolation "nearest"',
+        `Cannot ${ACTION}: the atlas holds ${Number(label.toPrecision(9))}, which is not a whole ` +
+          'number; check which volume is the atlas, and resample it with the interpolation "nearest"',
       );
     }
     if (!totals.has(label)) totals.set(label, []);

@@ -39,7 +39,7 @@ function neighbourhoodOf(action: string, volume: Volume, options: FilterOptions)
   }
   if (options.size !== undefined) {
     throw new TypeError(
-      `Cannot ${action}: each of size and radius is set; give size for a box, or radius for a sphere`,
+      `Cannot ${action}: size and radius are both set; give size for a box, or radius for a sphere`,
     );
   }
   checkValue(action, "radius", radius, RADIUS);

@@ -89,12 +89,10 @@ function gridOfSize(volume: Volume, voxelSize: number | readonly number[]): Grid
 
 function gridOf(volume: Volume, { like, voxelSize }: ResampleOptions): Grid {
   if ((like === undefined) === (voxelSize === undefined)) {
-    throw new TypeError(
-      `Cannot ${ACTION}: ${
-        like === undefined ? "neither" : "each"
-      } of like and voxelSize is set; ` +
-        "give one of them",
-    );
+    const problem = like === undefined
+      ? "neither like nor voxelSize is"
+      : "like and voxelSize are both";
+    throw new TypeError(`Cannot ${ACTION}: ${problem} set; give one of them`);
   }
   const grid = like === undefined ? gridOfSize(volume, voxelSize!) : gridLike(volume, like);
   // The new slices are not those that the scanner took.

@@ -15,10 +15,8 @@ const MAX_SIGMA_VOXELS = 100_000;
 
 function sigmasInVoxels(volume: Volume, { sigma, fwhm }: SmoothOptions): readonly number[] {
   if ((sigma === undefined) === (fwhm === undefined)) {
-    throw new TypeError(
-      `Cannot ${ACTION}: ${sigma === undefined ? "neither" : "each"} of sigma and fwhm is set; ` +
-        "give one of them, in millimetres",
-    );
+    const problem = sigma === undefined ? "neither sigma nor fwhm is" : "sigma and fwhm are both";
+    throw new TypeError(`Cannot ${ACTION}: ${problem} set; give one of them, in millimetres`);
   }
   const [name, scale] = sigma === undefined ? ["fwhm", FWHM_PER_SIGMA] : ["sigma", 1];
   const given = sigma === undefined ? fwhm! : sigma;

@@ -42,7 +42,7 @@ function checkPreviewOptions({ shape }: Volume, options: PreviewOptions): void {
     refuse(`at is ${show(at)} and the shape is ${shape.join(" x ")}; give the indexes of a voxel`);
   }
   if (!isNumbers(atMm, 3)) refuse(`atMm is ${show(atMm)}; give x, y and z in millimetres`);
-  if (options.at && options.atMm) refuse("each of at and atMm is set; give one of them");
+  if (options.at && options.atMm) refuse("at and atMm are both set; give one of them");
   if (!isNumbers(range, 2) || range[0] >= range[1]) {
     refuse(`window is ${show(range)}; give two finite numbers, the lesser first`);
   }
