@@ -13,6 +13,28 @@ export type FileType =
   | { readonly kind: "interval"; readonly width: number }
   | { readonly kind: "boolean" | "date" | "text" | "json" | "uuid" | "binary" };
 
-export function sameFileType(a: FileType | undefined, b: FileType | undefined): boolean {
-  return JSON.stringify(a) === JSON.stringify(b);
+const MAX_PRECISION = 38;
+
+/** A type that holds the values of both, if they are of one kind and there is one. */
+export function widerFileType(
+  a: FileType | undefined,
+  b: FileType | undefined,
+): FileType | undefined {
+  if (JSON.stringify(a) === JSON.stringify(b)) return a;
+  if (a?.kind === "timestamp" && b?.kind === "timestamp" && !a.zone === !b.zone) {
+    return { kind: "timestamp", digits: 6, zone: a.zone === b.zone ? a.zone : "UTC" };
+  }
+  if (a?.kind === "integer" && b?.kind === "integer") {
+    const isSigned = a.isSigned || b.isSigned;
+    const bits = Math.max(
+      ...[a, b].map((each) => each.bits * (each.isSigned === isSigned ? 1 : 2)),
+    );
+    return bits <= 32 ? { kind: "integer", bits, isSigned } : undefined;
+  }
+  if (a?.kind === "decimal" && b?.kind === "decimal") {
+    const scale = Math.max(a.scale, b.scale);
+    const precision = scale + Math.max(a.precision - a.scale, b.precision - b.scale);
+    return precision <= MAX_PRECISION ? { kind: "decimal", precision, scale } : undefined;
+  }
+  return undefined;
 }

@@ -12,6 +12,7 @@ import {
   SummaryMerger,
 } from "../summary/_summarize.ts";
 import { Partition } from "../summary/_calls.ts";
+import { computedField } from "./_computed.ts";
 import { type Derivation, plannedDerivations, type PlannedDerive } from "./_derive.ts";
 import type { Operator, PlannedOperator } from "./_operator.ts";
 
@@ -46,7 +47,9 @@ export function planAggregation(
   const fields = keys.map((index) => source[index]!);
   const args = measures.flatMap((measure) => measure.args);
   const types = [...fields, ...args].map(({ type }) => type);
-  results.forEach(({ type, traits }, i) => fields.push({ name: formulas[i]![0], type, ...traits }));
+  results.forEach((plan, i) =>
+    fields.push(computedField(formulas[i]!, plan, [...source, ...fields]))
+  );
   checkUnique("aggregate", fields);
   let input = keys.length;
   const grouping: Grouping = {

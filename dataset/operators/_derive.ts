@@ -4,6 +4,7 @@ import { planRows, type RowPlan } from "../../expr/aggregates.ts";
 import type { Formula } from "../_arguments.ts";
 import { LazyColumn } from "../_selection.ts";
 import { Partition } from "../summary/_calls.ts";
+import { computedField } from "./_computed.ts";
 import type { Frame, PlannedTransform } from "./_operator.ts";
 
 /** One computed column, and where it goes. */
@@ -31,7 +32,7 @@ export function planDerive(
     const { plan, calls } = planRows(formula, fields);
     const old = fields.findIndex((field) => field.name === name);
     const index = old < 0 ? fields.length : old;
-    fields[index] = { name, type: plan.type, ...plan.traits };
+    fields[index] = computedField([name, formula], plan, fields);
     return { plan, calls, index };
   });
   return plannedDerivations(fields, derivations, keys);

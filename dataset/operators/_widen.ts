@@ -1,15 +1,18 @@
 // Brings columns to one type, and never changes a value in doing so.
 import { getBit } from "../../column/bitmap.ts";
 import type { Column, Field } from "../../column/column.ts";
+import { widerFileType } from "../../column/file_type.ts";
 import { nullColumn } from "../../column/storage.ts";
 import { daysToMicros } from "../../column/time.ts";
 import { show } from "../../internal/check.ts";
 
-/** What all the fields say alike. */
+/** What all the fields say alike, and a file type that holds them all. */
 export function agreedField([first, ...others]: readonly Field[]): Field {
   const isAgreed = ([key, value]: [string, unknown]) =>
     others.every((other) => JSON.stringify(other[key as keyof Field]) === JSON.stringify(value));
-  return Object.fromEntries(Object.entries(first!).filter(isAgreed)) as unknown as Field;
+  const agreed = Object.fromEntries(Object.entries(first!).filter(isAgreed)) as unknown as Field;
+  const fileType = others.map((other) => other.fileType).reduce(widerFileType, first!.fileType);
+  return fileType ? { ...agreed, fileType } : agreed;
 }
 
 /** The type that holds the values of all the fields, if one does. */

@@ -215,3 +215,49 @@ Deno.test("DuckDB finds its own types and values in a file that passed through, 
     }
   }
 });
+
+Deno.test("our files are at most 10% larger than DuckDB's, whatever a column holds", async () => {
+  using scratch = scratchDir();
+  const [theirs, ours] = [scratch.path("a.parquet"), scratch.path("b.parquet")];
+  const shapes = [
+    "i",
+    "i // 4",
+    "i % 30000",
+    "(hash(i) % 100)::integer",
+    "hash(i) % 100000 / 100",
+    "(hash(i) % 100000 / 100)::decimal(38, 9)",
+    "if(hash(i) % 10 = 0, i % 1000, null)",
+    "hash(i) % 500 = 0",
+    "timestamp '2020-01-01' + to_seconds(i * 7)",
+    "'city' || hash(i) % 200",
+    "'user-' || i // 2",
+    "'https://example.com/p/' || i % 40000",
+    "md5(i::varchar)::uuid",
+  ];
+  for (const shape of shapes) {
+    for (const compression of ["snappy", "zstd"]) {
+      const query = `select ${shape} as x from range(240000) t(i)`;
+      await db.run(`copy (${query}) to '${theirs}' (compression ${compression})`);
+      await writeParquet(scanParquet(theirs), ours, { compression });
+      const ratio = Deno.statSync(ours).size / Deno.statSync(theirs).size;
+      assert.ok(ratio <= 1.1, `${shape} with ${compression}: ${ratio}`);
+      assert.deepEqual(await rowsOf(`from '${theirs}' except all from '${ours}'`), []);
+    }
+  }
+});
+
+Deno.test("Polars finds its durations and zones in a file that passed through", async () => {
+  using scratch = scratchDir();
+  const [theirs, ours] = [scratch.path("a.parquet"), scratch.path("b.parquet")];
+  await db.run(`copy (${typedRows(50)}) to '${ours}'`);
+  const frame = pl.readParquet(ours).drop("id", "choice").withColumns(
+    pl.col("micros").sub(pl.col("micros").min()).alias("wait"),
+    pl.col("zoned").cast(pl.Datetime("us", "Asia/Tokyo")),
+  );
+  frame.writeParquet(theirs);
+  await writeParquet(scanParquet(theirs, { onWarning() {} }), ours);
+  assert.match(String(frame.select("wait", "zoned")), /duration.*Tokyo/);
+  assert.ok(pl.readParquet(ours).frameEqual(frame, true));
+  const described = (path) => String(pl.readParquet(path).select("wait", "zoned"));
+  assert.equal(described(ours), described(theirs));
+});

@@ -6,48 +6,11 @@ import { countBits } from "../../../column/take.ts";
 import { type Batch, concatBatches } from "../../_table.ts";
 import { GROUP_ROWS, groupsOf } from "../columnar/_groups.ts";
 import { storeFixed, storeTexts, storing, typeToWrite } from "../columnar/_store.ts";
+import { arrowFieldOf, arrowTypeOf, schemaOf } from "./_describe.ts";
 
 type Buffers = Pick<ConstructorParameters<typeof arrow.Batch>[0], "values" | "offsets">;
 
 const MAX_TEXT_BYTES = 2 ** 31 - 1;
-
-const EXTENSIONS: Partial<Record<FileType["kind"], string>> = {
-  uuid: "arrow.uuid",
-  json: "arrow.json",
-};
-
-/** With the bytes of each value, if they are all as long. */
-function arrowTypeOf(type: FileType): [arrow.DataType, width?: number] {
-  const unit = ("digits" in type ? type.digits / 3 : 0) as 0;
-  switch (type.kind) {
-    case "boolean":
-      return [arrow.bool()];
-    case "integer":
-      return [arrow.int(type.bits as 8, type.isSigned), type.bits / 8];
-    case "float":
-      return [arrow.float(Math.log2(type.bits / 16) as 0), type.bits / 8];
-    case "decimal": {
-      const bits = type.precision > 38 ? 256 : 128;
-      return [arrow.decimal(type.precision, type.scale, bits), bits / 8];
-    }
-    case "date":
-      return [arrow.dateDay(), 4];
-    case "time":
-      return [arrow.time(unit), type.digits > 3 ? 8 : 4];
-    case "timestamp":
-      return [arrow.timestamp(unit, type.zone), 8];
-    case "duration":
-      return [arrow.duration(unit), 8];
-    case "interval":
-      return [arrow.interval(arrow.IntervalUnit.MONTH_DAY_NANO), 16];
-    case "uuid":
-      return [arrow.fixedSizeBinary(16), 16];
-    case "binary":
-      return [arrow.binary()];
-    default:
-      return [arrow.utf8()];
-  }
-}
 
 function textBuffers(column: Column, isValid: (row: number) => boolean): Buffers {
   const codes = column.values as Uint32Array;
@@ -98,13 +61,6 @@ function arrayOf(column: Column, field: Field): arrow.Batch<unknown> {
   return new arrow.Batch({ length, nullCount, type, validity, ...buffers });
 }
 
-function arrowFieldOf(field: Field): arrow.Field {
-  const type = typeToWrite(field);
-  const extension = EXTENSIONS[type.kind];
-  const notes = extension ? new Map([["ARROW:extension:name", extension]]) : undefined;
-  return arrow.field(field.name, arrowTypeOf(type)[0], true, notes);
-}
-
 export async function* encodeArrow(
   fields: readonly Field[],
   batches: AsyncIterable<Batch>,
@@ -114,12 +70,7 @@ export async function* encodeArrow(
     const { columns } = concatBatches(fields, pieces);
     columns.forEach((column, i) => arrays[i]!.push(arrayOf(column, fields[i]!)));
   }
-  const described = fields.map(arrowFieldOf);
+  const described = fields.map((field) => arrowFieldOf(field.name, typeToWrite(field)));
   const columns = described.map(({ type }, i) => new arrow.Column(arrays[i]!, type));
-  const schema = {
-    version: arrow.Version.V5,
-    endianness: arrow.Endianness.Little,
-    fields: described,
-  };
-  yield arrow.tableToIPC(new arrow.Table(schema, columns), { format: "file" })!;
+  yield arrow.tableToIPC(new arrow.Table(schemaOf(described), columns), { format: "file" })!;
 }

@@ -9,6 +9,8 @@ export interface FileColumn {
   readonly reading: Reading | undefined;
   /** Its type in pandas, if it is one that the file stores as a plain integer. */
   readonly pandasType?: string | undefined;
+  /** Its name in the file, if an earlier column has that name too. */
+  readonly repeatedName?: string;
 }
 
 const NESTED: Reading = { type: "string", fileType: { kind: "json" } };
@@ -40,6 +42,19 @@ export function fieldOf(column: FileColumn): Field {
   const isWhole = fileType.kind === "integer" || fileType.kind === "decimal" && fileType.scale <= 0;
   if (type === "number") return { ...field, isWhole };
   return type === "string" && isWhole ? { ...field, hasNumbers: true } : field;
+}
+
+/** A repeated name becomes `name_2`, unless the file has such a name. */
+export function withUniqueNames(columns: readonly FileColumn[]): FileColumn[] {
+  const taken = new Set(columns.map(({ name }) => name));
+  const counts = new Map<string, number>();
+  return columns.map((column) => {
+    let count = (counts.get(column.name) ?? 0) + 1;
+    while (count > 1 && taken.has(`${column.name}_${count}`)) count++;
+    counts.set(column.name, count);
+    if (count === 1) return column;
+    return { ...column, name: `${column.name}_${count}`, repeatedName: column.name };
+  });
 }
 
 export function warningOf(column: string, file: string, problem: string): string {

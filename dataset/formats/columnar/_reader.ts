@@ -1,9 +1,9 @@
 // What reading Parquet and Arrow share: fields, warnings, and closing the file.
+import { show } from "../../../internal/check.ts";
 import type { RangeReader } from "../../../io/ranges.ts";
-import { checkUnique } from "../../_arguments.ts";
 import type { ReadRequest, Splits, TableReader } from "../_format.ts";
 import type { ColumnProblem } from "./_batches.ts";
-import { caveatOf, fieldOf, type FileColumn, warningOf } from "./_fields.ts";
+import { caveatOf, fieldOf, type FileColumn, warningOf, withUniqueNames } from "./_fields.ts";
 import type { ColumnarOptions } from "./_options.ts";
 
 /** A file whose description has been read. */
@@ -33,16 +33,19 @@ export async function columnarReader<Split>(
   };
   try {
     const file = await describe();
-    const fields = file.columns.map(fieldOf);
-    checkUnique(`read ${reader.name}`, fields);
+    const columns = withUniqueNames(file.columns);
+    for (const { name, repeatedName } of columns) {
+      if (repeatedName === undefined) continue;
+      warn([name, `was renamed, because an earlier column is also named ${show(repeatedName)}`]);
+    }
     const warnOfTypes = (indexes: readonly number[]): void => {
-      for (const column of indexes.map((index) => file.columns[index]!)) {
+      for (const column of indexes.map((index) => columns[index]!)) {
         const caveat = caveatOf(column);
         if (caveat) warn([column.name, caveat]);
       }
     };
     return {
-      fields,
+      fields: columns.map(fieldOf),
       warn,
       warnOfTypes,
       async read(request): Promise<Splits<Split, ColumnProblem[]>> {

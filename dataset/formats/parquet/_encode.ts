@@ -62,17 +62,14 @@ function compress(
   return { start: out, end: arena.kernels.compressSnappy(start, end, out, table) >>> 0 };
 }
 
-function encodeChunk(
+function encodePages(
   arena: PageArena,
   column: Column,
-  target: Target,
+  nulls: number,
+  values: EncodedValues,
   compression: Compression,
-): EncodedChunk {
-  const { validity, values: { length: rows } } = column;
-  const nulls = validity ? rows - countBits(validity) : 0;
-  const bare = { ...column, validity: undefined };
-  const present = nulls > 0 ? compressColumn(bare, validity!, rows - nulls) : bare;
-  const values = encodeValues(arena, present, target);
+): Omit<EncodedChunk, "nulls" | "bounds"> {
+  const rows = column.values.length;
   const encoding = values.indexes ? Encoding.RLE_DICTIONARY : Encoding.PLAIN;
   const pages: [Span, WrittenStruct][] = [[dataPage(arena, column, nulls, values), {
     1: PageType.DATA,
@@ -99,7 +96,23 @@ function encodeChunk(
   const bytes = new Uint8Array(parts.reduce((sum, { length }) => sum + length, 0));
   parts.reduce((at, part) => (bytes.set(part, at), at + part.length), 0);
   const dictionaryBytes = values.indexes ? parts[0]!.length + parts[1]!.length : 0;
-  return { bytes, dictionaryBytes, inflatedBytes, nulls, bounds: values.bounds };
+  return { bytes, dictionaryBytes, inflatedBytes };
+}
+
+function encodeChunk(
+  arena: PageArena,
+  column: Column,
+  target: Target,
+  compression: Compression,
+): EncodedChunk {
+  const { validity, values: { length: rows } } = column;
+  const nulls = validity ? rows - countBits(validity) : 0;
+  const bare = { ...column, validity: undefined };
+  const present = nulls > 0 ? compressColumn(bare, validity!, rows - nulls) : bare;
+  const { choices, bounds } = encodeValues(arena, present, target);
+  const smallest = choices.map((values) => encodePages(arena, column, nulls, values, compression))
+    .reduce((best, next) => next.bytes.length < best.bytes.length ? next : best);
+  return { ...smallest, nulls, bounds };
 }
 
 export function encodeGroup(

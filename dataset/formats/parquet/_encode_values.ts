@@ -16,6 +16,11 @@ export interface EncodedValues {
   readonly entries: number;
   /** The address of a u32 for each value. */
   readonly indexes?: number;
+}
+
+export interface EncodedColumn {
+  /** One way to store the values, or two if only compressing them can tell which is smaller. */
+  readonly choices: readonly EncodedValues[];
   readonly bounds?: ValueBounds | undefined;
 }
 
@@ -29,6 +34,8 @@ export interface ValueBounds {
 const MIN_REPEATS = 4;
 /** The share of the plain size that a dictionary of texts must stay under. */
 const MAX_DICTIONARY_SHARE = 0.75;
+/** With fewer repeats than this, values that are in order compress far better without a dictionary. */
+const SURE_REPEATS = 6;
 const MAX_BOUND_BYTES = 64;
 
 /** The distinct values, if there are no more than `limit`, and each value's index among them. */
@@ -53,15 +60,25 @@ function intern(arena: PageArena, at: number, size: number, count: number, limit
     : { plain: { start, end: start + entries * size }, entries, indexes };
 }
 
+function choicesOf(
+  indexed: EncodedValues | undefined,
+  count: number,
+  plain: () => Span,
+): EncodedValues[] {
+  if (indexed && indexed.entries * SURE_REPEATS <= count) return [indexed];
+  return [...indexed ? [indexed] : [], { plain: plain(), entries: count }];
+}
+
 function encodeWords(
   arena: PageArena,
   column: Column,
   { fileType, physical }: Target,
-): EncodedValues {
+): EncodedColumn {
   const [count, size] = [column.values.length, WIDTHS[physical]!];
   const all = copyIn(arena, storeFixed(column, fileType, size));
-  const encoded = intern(arena, all.start, size, count, Math.floor(count / MIN_REPEATS)) ??
-    { plain: all, entries: count };
+  const indexed = intern(arena, all.start, size, count, Math.floor(count / MIN_REPEATS));
+  const choices = choicesOf(indexed, count, () => all);
+  const { plain, entries } = choices[0]!;
   const out = arena.allocate(size * 2);
   const [isReal, isUnsigned] = [
     fileType.kind === "float",
@@ -69,20 +86,20 @@ function encodeWords(
   ];
   // Readers differ on where NaN sorts, so a chunk that has one gets no bounds.
   if (
-    !arena.kernels.findBounds(encoded.plain.start, size, encoded.entries, +isReal, +isUnsigned, out)
+    !arena.kernels.findBounds(plain.start, size, entries, +isReal, +isUnsigned, out)
   ) {
-    return encoded;
+    return { choices };
   }
   const [min, max] = [out, out + size].map((at) => arena.bytes.slice(at, at + size));
-  return { ...encoded, bounds: { min: min!, max: max!, isExact: true } };
+  return { choices, bounds: { min: min!, max: max!, isExact: true } };
 }
 
-function encodeBooleans(arena: PageArena, { values }: Column): EncodedValues {
+function encodeBooleans(arena: PageArena, { values }: Column): EncodedColumn {
   const start = arena.allocate(bitmapBytes(values.length));
   const trues = arena.kernels.markLevels(arena.write(values), values.length, 1, start);
   const [min, max] = [Uint8Array.of(+(trues === values.length)), Uint8Array.of(+(trues > 0))];
   const plain = { start, end: start + bitmapBytes(values.length) };
-  return { plain, entries: values.length, bounds: { min, max, isExact: true } };
+  return { choices: [{ plain, entries: values.length }], bounds: { min, max, isExact: true } };
 }
 
 /** A string of bytes for each row, as codes into entries that all differ. */
@@ -145,7 +162,7 @@ function totalLength({ offsets }: Dictionary, codes: Uint32Array, prefix: number
 }
 
 /** Only the entries in use are written: the others may be of rows that a filter left out. */
-function encodeBytes(arena: PageArena, column: Column, target: Target): EncodedValues {
+function encodeBytes(arena: PageArena, column: Column, target: Target): EncodedColumn {
   const [dictionary, codes] = distinctBytes(column, target);
   const [count, prefix] = [codes.length, target.length ? 0 : 4];
   const all = arena.write(codes);
@@ -155,19 +172,19 @@ function encodeBytes(arena: PageArena, column: Column, target: Target): EncodedV
   const [usedSize, allSize] = [used, codes].map((some) => totalLength(dictionary, some, prefix));
   const pays = usedSize! + count * bitsFor(entries) / 8 < allSize! * MAX_DICTIONARY_SHARE;
   const [bytes, offsets] = [arena.write(dictionary.bytes), arena.write(dictionary.offsets)];
-  const [from, length, size] = pays ? [plain.start, entries, usedSize!] : [all, count, allSize!];
-  const start = arena.allocate(size);
-  arena.kernels.joinTexts(bytes, offsets, from, length, prefix, start);
-  return {
-    plain: { start, end: start + size },
-    entries: length,
-    indexes: pays ? indexes : undefined,
-    bounds,
+  const joined = (from: number, length: number, size: number): Span => {
+    const start = arena.allocate(size);
+    arena.kernels.joinTexts(bytes, offsets, from, length, prefix, start);
+    return { start, end: start + size };
   };
+  const indexed = pays
+    ? { plain: joined(plain.start, entries, usedSize!), entries, indexes }
+    : undefined;
+  return { choices: choicesOf(indexed, count, () => joined(all, count, allSize!)), bounds };
 }
 
-export function encodeValues(arena: PageArena, column: Column, target: Target): EncodedValues {
-  if (column.values.length === 0) return { plain: { start: 0, end: 0 }, entries: 0 };
+export function encodeValues(arena: PageArena, column: Column, target: Target): EncodedColumn {
+  if (column.values.length === 0) return { choices: [{ plain: { start: 0, end: 0 }, entries: 0 }] };
   if (target.physical === "BOOLEAN") return encodeBooleans(arena, column);
   return (WIDTHS[target.physical] ? encodeWords : encodeBytes)(arena, column, target);
 }

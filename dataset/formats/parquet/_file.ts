@@ -8,6 +8,7 @@ import { decoding, overflows } from "../columnar/_errors.ts";
 import { type FileColumn, pandasTypes } from "../columnar/_fields.ts";
 import { type ColumnInput, decodeSplit, type ParquetSplit } from "./_decode.ts";
 import { type Footer, placesOf, readFooter } from "./_footer.ts";
+import { ARROW_SCHEMA } from "./_format.ts";
 import type { ColumnSchema } from "./_schema.ts";
 import { boundsOf } from "./_statistics.ts";
 
@@ -40,13 +41,19 @@ export class ParquetFile {
     const notes = this.footer.metadata.key_value_metadata ?? [];
     const noted = (key: string) => notes.find((note) => note.key === key)?.value;
     const pandas = pandasTypes(noted("pandas"));
-    const schema = this.schemas.some(isPlainInt64) && noted("ARROW:schema");
+    const schema = this.schemas.some(mayHaveArrowType) && noted(ARROW_SCHEMA);
     const arrow = schema ? (await import("../arrow/_schema.ts")).embeddedColumns(schema) : [];
+    const twins = new Map(arrow.map((column) => [column.name, column]));
     return this.schemas.map((column): FileColumn => {
       const { name, shape, leaves: [leaf] } = column;
-      if (!isPlainInt64(column)) return { name, reading: shape ? undefined : leaf };
-      const twin = arrow.find((other) => other.name === name);
-      const reading = twin?.reading?.fileType.kind === "duration" ? twin.reading : leaf;
+      if (!mayHaveArrowType(column)) return { name, reading: shape ? undefined : leaf };
+      const [own, twin] = [leaf!.fileType, twins.get(name)];
+      const other = twin?.reading?.fileType;
+      if (own.kind === "timestamp") {
+        const zone = other?.kind === "timestamp" && other.zone || own.zone;
+        return { name, reading: { ...leaf!, fileType: { ...own, zone } } };
+      }
+      const reading = other?.kind === "duration" ? twin!.reading : leaf;
       return { name, reading, pandasType: pandas.get(name) ?? twin?.pandasType };
     });
   }
@@ -105,8 +112,13 @@ export class ParquetFile {
   }
 }
 
-function isPlainInt64({ shape, leaves: [leaf] }: ColumnSchema): boolean {
-  return !shape && leaf!.type === "bigint" && leaf!.fileType.kind === "integer";
+/** A plain 64-bit integer may be a duration, and an instant may have a named zone. */
+function mayHaveArrowType({ shape, leaves: [leaf] }: ColumnSchema): boolean {
+  const { type, fileType } = leaf!;
+  if (shape) return false;
+  return fileType.kind === "timestamp"
+    ? !!fileType.zone
+    : type === "bigint" && fileType.kind === "integer";
 }
 
 function isRare(group: RowGroup, { hasVariant, firstLeaf, leaves }: ColumnSchema): boolean {

@@ -2,6 +2,9 @@
 
 export const MAGIC = "PAR1";
 
+/** The key of the note in which Arrow leaves its own schema. */
+export const ARROW_SCHEMA = "ARROW:schema";
+
 export const PHYSICAL_TYPES = [
   "BOOLEAN",
   "INT32",

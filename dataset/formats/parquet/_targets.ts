@@ -41,7 +41,7 @@ function nearestType(field: Field): FileType {
   if ((type.kind === "time" || type.kind === "timestamp") && type.digits === 0) {
     return { ...type, digits: 3 };
   }
-  const isLacking = type.kind === "duration" || type.kind === "interval" && type.width !== 12 ||
+  const isLacking = type.kind === "interval" && type.width !== 12 ||
     type.kind === "decimal" && (type.scale < 0 || type.scale > type.precision);
   return isLacking ? typeToWrite({ type: field.type }) : type;
 }
@@ -64,6 +64,7 @@ function layoutOf(type: FileType): Layout {
     case "time":
       return plain(type.digits === 3 ? "INT32" : "INT64");
     case "timestamp":
+    case "duration":
       return plain("INT64");
     case "uuid":
       return fixed(16);
@@ -77,6 +78,11 @@ function layoutOf(type: FileType): Layout {
 export function targetOf(field: Field): Target {
   const fileType = nearestType(field);
   return { name: field.name, type: field.type, fileType, ...layoutOf(fileType) };
+}
+
+/** Whether the type is one that only an Arrow schema in the footer can tell in full. */
+export function needsArrowSchema({ fileType: type }: Target): boolean {
+  return type.kind === "duration" || type.kind === "timestamp" && (type.zone ?? "UTC") !== "UTC";
 }
 
 /** The older annotation (6, with 7 and 8 for a decimal) and the newer one (10). */

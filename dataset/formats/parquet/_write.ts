@@ -8,8 +8,8 @@ import { returnBuffer, takeBuffer } from "../columnar/_buffers.ts";
 import { type Group, GROUP_ROWS, groupsOf } from "../columnar/_groups.ts";
 import type { FileEncoder } from "../columnar/_write.ts";
 import { type Compression, type EncodedChunk, encodeGroup } from "./_encode.ts";
-import { Encoding, MAGIC, PHYSICAL_TYPES } from "./_format.ts";
-import { schemaElementOf, type Target, targetOf } from "./_targets.ts";
+import { ARROW_SCHEMA, Encoding, MAGIC, PHYSICAL_TYPES } from "./_format.ts";
+import { needsArrowSchema, schemaElementOf, type Target, targetOf } from "./_targets.ts";
 import { encodeThrift, type WrittenStruct } from "./_thrift.ts";
 
 export interface Settings extends JobOptions {
@@ -108,12 +108,23 @@ function describeChunk(
   return { 2: 0n, 3: metadata };
 }
 
-function footerOf(targets: readonly Target[], groups: readonly WrittenStruct[]): Uint8Array {
+async function notesOf(targets: readonly Target[]): Promise<WrittenStruct[] | undefined> {
+  if (!targets.some(needsArrowSchema)) return undefined;
+  const { embeddedSchema } = await import("../arrow/_describe.ts");
+  const schema = embeddedSchema(targets.map(({ name, fileType }) => [name, fileType]));
+  return [{ 1: ARROW_SCHEMA, 2: schema }];
+}
+
+async function footerOf(
+  targets: readonly Target[],
+  groups: readonly WrittenStruct[],
+): Promise<Uint8Array> {
   const metadata = encodeThrift({
     1: 1,
     2: [{ 4: "root", 5: targets.length }, ...targets.map(schemaElementOf)],
     3: groups.reduce((sum, group) => sum + (group[3] as bigint), 0n),
     4: groups,
+    5: await notesOf(targets),
     6: "withal",
     // Says that the bounds are in each type's own order.
     7: targets.map(() => ({ 1: {} })),
@@ -148,6 +159,6 @@ export function parquetEncoder(settings: Settings): FileEncoder {
       const inflated = chunks.reduce((sum, chunk) => sum + chunk.inflatedBytes, 0);
       groups.push({ 1: columns, 2: BigInt(inflated), 3: BigInt(rows) });
     }
-    yield footerOf(targets, groups);
+    yield await footerOf(targets, groups);
   };
 }

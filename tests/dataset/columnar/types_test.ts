@@ -47,9 +47,86 @@ Deno.test("what only Arrow has stays in Arrow, and is the nearest thing in Parqu
     span: "UTF8",
   });
   assert.deepEqual(
-    (await readParquet(await written(writeParquet, table))).toRows(),
+    (await readParquet(await written(writeParquet, table), QUIET)).toRows(),
     table.toRows(),
   );
+});
+
+Deno.test("a duration and a named zone come back from Parquet, and still warn", async () => {
+  const original = ipc({
+    zoned: [arrow.timestamp(arrow.TimeUnit.MILLISECOND, "Asia/Tokyo"), [new Date(1000)]],
+    wait: [arrow.duration(arrow.TimeUnit.SECOND), [5n]],
+  });
+  const warnings = [];
+  const parquet = await written(writeParquet, scanArrow(original, QUIET));
+  const table = await readParquet(parquet, { onWarning: (message) => warnings.push(message) });
+  assert.deepEqual(contentsOf(await written(writeArrow, table)), contentsOf(original));
+  assert.match(warnings.join(), /"wait" .* durations.* seconds/);
+});
+
+Deno.test("a timestamp that is computed from ones with no zone gains none", async () => {
+  const table = (await typed()).select("wall", "millis", "nanos", "day");
+  const zonesOf = async (result) => {
+    const { fields } = arrow.tableFromIPC(await written(writeArrow, result)).schema;
+    return fields.filter(({ name }) => name.length === 1).map(({ type }) => type.timezone);
+  };
+  const formulas = {
+    a: "dateTrunc('hour', wall)",
+    b: "coalesce(a, nanos)",
+    c: "coalesce(wall, millis)",
+    d: "toTimestamp(day)",
+  };
+  for (const each of [table, table.scan()]) {
+    assert.deepEqual(await zonesOf(each.derive(formulas)), [null, null, "UTC", "UTC"]);
+    const summary = await each.groupBy("day").aggregate({
+      a: "max(wall)",
+      b: "dateAdd('hour', 1, a)",
+      c: "min(millis)",
+    });
+    assert.deepEqual(await zonesOf(summary), [null, null, "UTC"]);
+  }
+});
+
+Deno.test("columns of one kind that are put together get a type that holds both", async () => {
+  const table = await typed();
+  const cases = [
+    ["i8", "i32", arrow.int32()],
+    ["u8", "i8", arrow.int16()],
+    ["u32", "i8", arrow.float64()],
+    ["d4", "d10", arrow.decimal(10, 2)],
+    ["wall", "nanos", arrow.timestamp(arrow.TimeUnit.MICROSECOND)],
+    ["wall", "millis", arrow.timestamp(arrow.TimeUnit.MICROSECOND, "UTC")],
+  ];
+  for (const [a, b, type] of cases) {
+    const [first, second] = [a, b].map((name) => table.select(name).rename({ [name]: "x" }));
+    const bytes = await written(writeArrow, first.concat(second));
+    assert.deepEqual(contentsOf(bytes)[0][1], type, `${a} and ${b}`);
+    assert.deepEqual((await readArrow(bytes)).column("x"), [
+      ...table.column(a),
+      ...table.column(b),
+    ]);
+  }
+});
+
+Deno.test("a repeated name gets a number and a warning", async () => {
+  const column = (value) => arrow.columnFromArray([value], arrow.int32());
+  const names = ["a", "a", "a_2", "a"];
+  const schema = { fields: names.map((name) => arrow.field(name, arrow.int32())) };
+  const stream = arrow.tableToIPC(new arrow.Table(schema, names.map((_, i) => column(i))), {});
+  const parquet = await written(
+    writeParquet,
+    new Dataset({ a: [0], "#": [1], a_2: [2], "%": [3] }),
+    { compression: "uncompressed" },
+  );
+  const isName = (byte, i) =>
+    (byte === 35 || byte === 37) && parquet[i - 2] === 24 && parquet[i - 1] === 1;
+  const renamed = parquet.map((byte, i) => isName(byte, i) ? 97 : byte);
+  for (const [read, bytes] of [[readArrow, stream], [readParquet, renamed]]) {
+    const warnings = [];
+    const table = await read(bytes, { onWarning: (message) => warnings.push(message) });
+    assert.deepEqual(table.toRows(), [{ a: 0, a_3: 1, a_2: 2, a_4: 3 }]);
+    assert.match(warnings.join(), /"a_3" .* renamed.* "a".*"a_4"/);
+  }
 });
 
 Deno.test("a type rides through verbs that keep the values, and no others", async () => {
