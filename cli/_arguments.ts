@@ -22,6 +22,12 @@ export type FlagValues<F extends Flags> = {
     : true;
 };
 
+/** A flag that has a value, by its long name. */
+export interface GivenFlag<Name = string> {
+  readonly name: Name;
+  readonly value: string;
+}
+
 const MAX_WORKERS = 256;
 const HELP_COLUMN = 26;
 /** As many words as fit before column 80. */
@@ -45,11 +51,14 @@ function unknownFlag(spelling: string, flags: Flags): UsageError {
   );
 }
 
-/** Takes `--name value`, `--name=value` and `-n value` anywhere before a `--`. */
+/**
+ * Takes `--name value`, `--name=value` and `-n value` anywhere before a `--`. `sequence` lists the
+ * flags that have values, in the order given.
+ */
 export function parseArguments<F extends Flags>(
   args: readonly string[],
   flags: F,
-): { positionals: string[]; flags: FlagValues<F> } {
+): { positionals: string[]; flags: FlagValues<F>; sequence: GivenFlag[] } {
   const { tokens } = parseArgs({
     // Blanked, or parseArgs would read "-delay" as five flags. Each token has its argument's index.
     args: args.map((argument) => FLAG_OR_TERMINATOR.test(argument) ? argument : ""),
@@ -63,6 +72,7 @@ export function parseArguments<F extends Flags>(
     tokens: true,
   });
   const positionals: string[] = [];
+  const sequence: GivenFlag[] = [];
   const values: Record<string, string | string[] | true> = Object.create(null);
   for (const token of tokens) {
     if (token.kind === "positional") positionals.push(args[token.index]!);
@@ -79,11 +89,12 @@ export function parseArguments<F extends Flags>(
     if (value === undefined || !inlineValue && /^--[a-z]/.test(value)) {
       throw new UsageError(`Cannot use ${rawName}: it has no value; write --${name} ${flag.value}`);
     }
+    sequence.push({ name, value });
     if (flag.repeat) ((values[name] ??= []) as string[]).push(value);
     else if (name in values) throw new UsageError(`Cannot use --${name} twice; give it once`);
     else values[name] = value;
   }
-  return { positionals, flags: values as FlagValues<F> };
+  return { positionals, flags: values as FlagValues<F>, sequence };
 }
 
 /** The lines of a help text that list the flags. */

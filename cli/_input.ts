@@ -69,7 +69,7 @@ async function fromPipe(reader: Reader, name: string): Promise<Input> {
   return { kind, name, source: isColumnar ? await new Response(source).blob() : source };
 }
 
-function isStdin(name: string): boolean {
+export function isStdin(name: string): boolean {
   // Deno asks for every permission to open /dev/stdin.
   return name === "-" || name === "/dev/stdin";
 }

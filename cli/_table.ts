@@ -1,9 +1,10 @@
-// What `filter` and `info` share in reading a table.
+// What the commands share in reading a table.
 import { CsvError, type CsvOptions, type Scan, scanCsv, scanJson } from "../dataset/mod.ts";
 import type { Flags, FlagValues } from "./_arguments.ts";
 import { CSV_FLAGS, inFlagTerms } from "./_csv_flags.ts";
 import { UsageError } from "./_errors.ts";
 import { type Input, type InputKind, kindOf } from "./_input.ts";
+import { parseNames } from "./_names.ts";
 
 export const TABLE_FLAGS = {
   select: { value: "A,B", help: "keep these columns; `backticks` around odd names" },
@@ -12,14 +13,7 @@ export const TABLE_FLAGS = {
 
 /** The names in the value of `--select`. */
 export function parseSelect(text: string | undefined): string[] | undefined {
-  if (text === undefined) return undefined;
-  const matches = [...`${text},`.matchAll(/\s*`([^`]*)`\s*,|([^,]*),/g)];
-  const names = matches.map(([, quoted, bare]) => quoted ?? (bare!.trim() || undefined));
-  const fault = names.includes(undefined)
-    ? "a name is empty"
-    : new Set(names).size < names.length && "it has a name twice";
-  if (!fault) return names as string[];
-  throw new UsageError(`Cannot use --select ${JSON.stringify(text)}: ${fault}; write --select a,b`);
+  return text === undefined ? undefined : parseNames("--select", text);
 }
 
 /** The flags that other formats take too. */
@@ -59,16 +53,24 @@ export async function scanInput({ kind, name, source }: Input, csv: CsvOptions):
 
 /**
  * Runs `work`. A URL with no known ending is read as CSV, which takes one request. If it turns out
- * to be something else, `work` is run again for that format.
+ * to be something else, `work` is run again for that format. `others` are further inputs of `work`.
  */
-export async function withInput<T>(input: Input, work: (input: Input) => Promise<T>): Promise<T> {
+export async function withInput<T>(
+  input: Input,
+  work: (input: Input) => Promise<T>,
+  others: readonly Input[] = [],
+): Promise<T> {
+  // A reader's message names a file by itself. Only a pipe needs its name put in.
+  const pipe = others.find(({ source }) =>
+    source instanceof ReadableStream || source instanceof Blob
+  );
   try {
-    return await rewording(input, () => work(input));
+    return await rewording(pipe ?? input, () => work(input));
   } catch (error) {
     if (!input.isAssumed || !(error instanceof CsvError) || error.line > 1) throw error;
     const found = { ...input, kind: await kindOf(input.source, input.name) };
     if (found.kind === "csv") throw error;
-    return await rewording(found, () => work(found));
+    return await rewording(pipe ?? found, () => work(found));
   }
 }
 

@@ -1,5 +1,4 @@
-import type { CsvGuess, CsvOptions, Scan } from "../dataset/mod.ts";
-import { type JobOptions, Pool } from "../parallel/mod.ts";
+import { Pool } from "../parallel/mod.ts";
 import {
   describeFlags,
   type Flags,
@@ -9,13 +8,14 @@ import {
   parseWorkers,
 } from "./_arguments.ts";
 import { CSV_FLAGS, csvOptions } from "./_csv_flags.ts";
-import { UsageError, warn } from "./_errors.ts";
-import { type Input, kindByName, openInput, twice } from "./_input.ts";
-import { OUTPUT_FLAGS, planOutput, writeRows, writeText } from "./_output.ts";
-import { drawEnds } from "./_preview.ts";
+import { UsageError } from "./_errors.ts";
+import { kindByName, openInput } from "./_input.ts";
+import { OUTPUT_FLAGS, planOutput } from "./_output.ts";
 import { progressBar } from "./_progress.ts";
+import { Replay } from "./_replay.ts";
+import { writeResult } from "./_result.ts";
 import { print } from "./_stdout.ts";
-import { parseSelect, refuseCsvFlags, scanInput, TABLE_FLAGS, withInput } from "./_table.ts";
+import { parseSelect, refuseCsvFlags, TABLE_FLAGS, withInput } from "./_table.ts";
 
 const FLAGS = {
   select: TABLE_FLAGS.select,
@@ -45,8 +45,6 @@ For CSV input, where a guess that withal info shows is wrong. The last three
 also apply to JSON, and --file-column to every format:
 ${describeFlags(CSV_FLAGS)}`;
 
-type Query = (input: Input, csv: CsvOptions) => Promise<Scan>;
-
 /** A word of a condition that the shell has split, because it had no quotes. */
 const CONDITION_WORD = /^([<>=!]=?|[+*/%]|and|or|not|in|is)$/i;
 
@@ -66,14 +64,6 @@ function checkPositionals(positionals: string[]): [files: string[], where: strin
   return [files, where];
 }
 
-async function drawTable(query: Query, input: Input, csv: CsvOptions, job: JobOptions) {
-  // With no rows there is no batch to take the header from, and a stream cannot be asked later.
-  const [first, second] = twice(input);
-  const onGuess = (guess: CsvGuess) => guess.warning || csv.onGuess!(guess);
-  const empty = await (await query(first, { ...csv, onGuess })).head(0).collect();
-  return await drawEnds((await query(second, csv)).batches(job)) ?? empty.toString();
-}
-
 export async function run(args: string[]): Promise<void> {
   const { positionals, flags } = parseArguments(args, { ...FLAGS, ...CSV_FLAGS });
   if (flags.help) return await print(HELP);
@@ -88,27 +78,16 @@ export async function run(args: string[]): Promise<void> {
   const input = await openInput(files);
   refuseCsvFlags(input, flags);
 
-  const query: Query = async (input, csv) => {
-    const kept = (await scanInput(input, csv)).filter(where);
-    const narrow = names ? kept.select(...names) : kept;
-    return head === undefined ? narrow : narrow.head(head);
-  };
+  const replay = new Replay();
   using bar = progressBar("filter");
-  const job = { pool, onProgress: bar.update };
-  const escaped = await withInput(input, async (input) => {
-    if (flags.count) await writeText(`${await (await query(input, csv)).count(job)}`, output);
-    else if (output.format !== "table") {
-      return await writeRows(await query(input, csv), output, job);
-    } else if (head === undefined) await writeText(await drawTable(query, input, csv, job), output);
-    else {
-      const table = await (await query(input, csv)).collect(job);
-      await writeText(table.toString({ maxRows: Infinity }), output);
-    }
-    return 0;
+  const job = { pool, onProgress: replay.endingAt(bar.update) };
+  const form = { isCount: !!flags.count, isWhole: head !== undefined };
+  await withInput(input, async (input) => {
+    const query = async () => {
+      const kept = (await replay.scan(input, csv)).filter(where);
+      const narrow = names ? kept.select(...names) : kept;
+      return head === undefined ? narrow : narrow.head(head);
+    };
+    await writeResult(query, output, form, job);
   });
-  if (escaped === 0) return;
-  warn(
-    `put an apostrophe before ${escaped} ${escaped === 1 ? "cell" : "cells"} that a spreadsheet ` +
-      "would run as a formula; --no-escape-formulas writes them unchanged",
-  );
 }

@@ -18,6 +18,7 @@ const VERSION = "0.1.0";
 /** A command takes the arguments after its name, answers `--help` itself, and throws to fail. */
 const COMMANDS: Record<string, () => Promise<{ run(args: string[]): Promise<void> }>> = {
   filter: () => import("./filter.ts"),
+  query: () => import("./query/mod.ts"),
   voxel: () => import("./voxel/mod.ts"),
   info: () => import("./info.ts"),
   worker: () => import("./worker.ts"),
@@ -26,11 +27,13 @@ const COMMANDS: Record<string, () => Promise<{ run(args: string[]): Promise<void
 const HELP = `Usage: withal COMMAND [ARGUMENTS]
 
   filter FILE... WHERE        keep the rows of a table that meet a condition
+  query FILE... STEPS         join, derive, group and sort tables
   voxel FORMULA NAME=FILE...  compute on brain images and other volumes
   info FILE...                describe a table or a volume
   worker REDIS_URL            run the jobs of a cluster
 
   withal filter flights.csv "delay > 60 and origin == 'SFO'" --count
+  withal query flights.csv --group-by origin --agg "n=count()" --sort=-n
   withal voxel "where(v > 100, v, 0)" v=t1.nii.gz -o out.nii.gz
 
 withal COMMAND --help lists a command's flags; --version prints the version.
@@ -47,7 +50,7 @@ async function dispatch([name, ...args]: string[]): Promise<void> {
   if (!Object.hasOwn(COMMANDS, name)) {
     throw new UsageError(
       `Cannot run "${escapeControls(name)}": there is no such command; ` +
-        "start with filter, voxel, info or worker, or see withal --help",
+        "start with filter, query, voxel, info or worker, or see withal --help",
     );
   }
   await (await COMMANDS[name]!()).run(args);

@@ -1,3 +1,4 @@
+import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
 
 const ENTRY = fileURLToPath(new URL("../../cli/mod.ts", import.meta.url));
@@ -25,4 +26,17 @@ export async function withal(
   await feeding;
   const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
   return { code, bytes: stdout, out: decoder.decode(stdout), err: decoder.decode(stderr) };
+}
+
+export async function assertPrints(running, expected) {
+  const { code, out, err } = await running;
+  assert.deepEqual({ code, out, err }, { code: 0, out: expected, err: "" });
+}
+
+export async function assertFails(running, expectedCode, message) {
+  const { code, out, err } = await running;
+  assert.match(err, message);
+  assert.match(err, /^withal: /);
+  assert.doesNotMatch(err, /\n\s+at /);
+  assert.deepEqual({ code, out }, { code: expectedCode, out: "" });
 }

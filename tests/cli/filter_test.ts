@@ -2,24 +2,11 @@ import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { endless, scratchDir, serve, watchedStream } from "../io/_support.ts";
-import { start, withal } from "./_run.ts";
+import { assertFails, assertPrints, start, withal } from "./_run.ts";
 
 const FLIGHTS = "delay,origin,day\n75,SFO,2001-01-02\n3,JFK,2001-01-03\n120,,2001-01-04\n";
 const LATE = "delay,origin,day\n75,SFO,2001-01-02\n120,,2001-01-04\n";
 const filter = (where, ...flags) => withal(["filter", "-", where, ...flags], { input: FLIGHTS });
-
-async function assertPrints(running, expected) {
-  const { code, out, err } = await running;
-  assert.deepEqual({ code, out, err }, { code: 0, out: expected, err: "" });
-}
-
-async function assertFails(running, expectedCode, message) {
-  const { code, out, err } = await running;
-  assert.match(err, message);
-  assert.match(err, /^withal: /);
-  assert.doesNotMatch(err, /\n\s+at /);
-  assert.deepEqual({ code, out }, { code: expectedCode, out: "" });
-}
 
 Deno.test("filter reads stdin and writes each format, with no permission", () =>
   Promise.all([
