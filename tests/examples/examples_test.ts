@@ -11,6 +11,9 @@ const EXAMPLES = {
   "per_voxel.ts": [/one thread: .* T2 84.82 ms\n.* T2 84.82 ms/],
   "pool.ts": [/4.5 is not a whole number\nTimeoutError/, "--allow-read=examples"],
   "registering_decorator.ts": [/reverse: ereht olleh/],
+  "shipping_priority.ts": [
+    / 12 \| +2300 \| +1995-02-20 .*\n.* 10 \| +950 \| +1995-03-01 .*\n-+\n$/,
+  ],
   "sqlite_transaction.ts": [/Abandoned: current 70.*\nMarked complete: current 65/],
   "todo_client.ts": [/10,?000/, "--allow-net=127.0.0.1"],
   "todo_service.ts": [/^500 [^]*^200 /m, "--allow-net=127.0.0.1"],

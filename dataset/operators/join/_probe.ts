@@ -43,7 +43,7 @@ export function* applyJoin(
   const matches = index.probe(keys, rows, columns.length > 0 || !!chains);
   const keepsAll = how === "left" || how === "full";
   const joined = (left: Selection | undefined, right?: Selection): Frame => {
-    const result = left ? selectAll(frame.columns, left) : [...frame.columns];
+    const result = left ? selectAll(frame.columns, left) : frame.columns.slice();
     for (const [output, column] of columns) result[output] = new LazyColumn(column, right);
     return { rows: left?.count ?? rows, columns: result };
   };
