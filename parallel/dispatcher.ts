@@ -154,7 +154,9 @@ export class Dispatcher {
     checkArguments(args);
     checkOptions("stream the task", options, STREAM_RULES);
     const job = jobOf(this.#sourceOf(task), args, options);
+    this.#checkOpen();
     const { RemoteGenerator } = await import("./_remote_generator.ts");
+    this.#checkNotTerminated();
     this.#checkOpen();
     options.signal?.throwIfAborted();
     const generator = new RemoteGenerator(this.#counted, job, options, this.#checkOpen);
