@@ -11,6 +11,18 @@ function decodeBase64(text: string): Uint8Array<ArrayBuffer> {
   return bytes;
 }
 
+function decodeHex(text: string): Uint8Array<ArrayBuffer> {
+  const digit = (at: number) => (text.charCodeAt(at) & 15) + (text.charCodeAt(at) >> 6) * 9;
+  const bytes = new Uint8Array(text.length / 2);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = digit(2 * i) << 4 | digit(2 * i + 1);
+  return bytes;
+}
+
+/** A binary's first byte is 0. The npm package has them in hex: see scripts/dist.ts. */
+function decode(binary: string): Uint8Array<ArrayBuffer> {
+  return binary.startsWith("00") ? decodeHex(binary) : decodeBase64(binary);
+}
+
 /** For a host that compiles no bytes. The npm package's `workerd` entry points call it. */
 export function provideModule(binary: string, module: WebAssembly.Module): void {
   modules.set(binary, module);
@@ -18,7 +30,7 @@ export function provideModule(binary: string, module: WebAssembly.Module): void 
 
 export function moduleOf(binary: string): WebAssembly.Module {
   try {
-    if (!modules.has(binary)) modules.set(binary, new WebAssembly.Module(decodeBase64(binary)));
+    if (!modules.has(binary)) modules.set(binary, new WebAssembly.Module(decode(binary)));
     return modules.get(binary)!;
   } catch (cause) {
     const fix = globalThis.navigator?.userAgent === "Cloudflare-Workers"

@@ -4,6 +4,7 @@ import { trimDictionary } from "../column/dictionary.ts";
 import { markHeads } from "../column/groups.ts";
 import { sliceColumn } from "../column/take.ts";
 import { show } from "../internal/check.ts";
+import type { TaskData } from "../parallel/task_data.ts";
 import { gather, LazyColumn, selectAll, type Selection, selectionOf } from "./_selection.ts";
 import type { Frame } from "./operators/_operator.ts";
 
@@ -18,6 +19,9 @@ export interface Transform<Spec> {
   readonly fields: readonly Field[];
   readonly spec: Spec;
 }
+
+/** Set by formats/_worker_code.ts. Without it, a table is scanned on the calling thread. */
+export const tableWorker: { locate?: () => Promise<TaskData> } = {};
 
 /** The most rows that a verb may make by multiplying them. Their row numbers alone take 4 GB. */
 export const MAX_ROWS = 500_000_000;

@@ -49,15 +49,30 @@ async function writeCommand(): Promise<void> {
   write("cli/bin.js", code);
 }
 
-/** workerd compiles WASM only from files, so its entry points import each binary as one. */
-async function writeWorkerdEntries(): Promise<void> {
-  const lines = ['import { provideModule } from "../asm/modules.js";'];
+/** Each binary of kernels, by the name of its module in asm/. */
+async function readBinaries(): Promise<Map<string, Buffer>> {
+  const binaries = new Map<string, Buffer>();
   for (const file of readdirSync(join(DIST, "asm")).filter((file) => file.endsWith(".gen.js"))) {
-    const name = file.replace(".gen.js", "");
     const { binary } = await import(pathToFileURL(join(DIST, "asm", file)).href);
-    write(`workerd/${name}.wasm`, Buffer.from(binary, "base64"));
+    binaries.set(file.replace(".gen.js", ""), Buffer.from(binary, "base64"));
+  }
+  return binaries;
+}
+
+/** For web apps: gzip makes hex a fifth smaller than base64, which hides repeated bytes from it. */
+function writeAsHex(binaries: Map<string, Buffer>): void {
+  for (const [name, bytes] of binaries) {
+    write(`asm/${name}.gen.js`, `export const binary = "${bytes.toString("hex")}";\n`);
+  }
+}
+
+/** workerd compiles WASM only from files, so its entry points import each binary as one. */
+function writeWorkerdEntries(binaries: Map<string, Buffer>): void {
+  const lines = ['import { provideModule } from "../asm/modules.js";'];
+  for (const [name, bytes] of binaries) {
+    write(`workerd/${name}.wasm`, bytes);
     lines.push(
-      `import { binary as ${name}Binary } from "../asm/${file}";`,
+      `import { binary as ${name}Binary } from "../asm/${name}.gen.js";`,
       `import ${name}Module from "./${name}.wasm";`,
       `provideModule(${name}Binary, ${name}Module);`,
     );
@@ -75,5 +90,7 @@ unpack();
 const files = readdirSync(DIST, { recursive: true, encoding: "utf8" });
 await Promise.all(files.filter((file) => /(?<!\.gen)\.js$/.test(file)).map(lowerUsing));
 await writeCommand();
-await writeWorkerdEntries();
+const binaries = await readBinaries();
+writeAsHex(binaries);
+writeWorkerdEntries(binaries);
 await stop();

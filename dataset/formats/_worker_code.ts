@@ -1,7 +1,7 @@
 // Finds the workers' code. A bundler can drop no method of Dataset, so `Dataset.scan` must not refer
 // to that code, or every app would ship it. A bundle has it only if a reader of files does.
 import type { TaskData } from "../../parallel/task_data.ts";
-import { tableWorker } from "./memory/_read.ts";
+import { tableWorker } from "../_table.ts";
 
 async function locate(name: string): Promise<TaskData> {
   return { url: (await import("../_worker.gen.ts")).workerUrl, name };

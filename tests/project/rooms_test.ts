@@ -106,3 +106,10 @@ Deno.test("importing a module loads no package and no kernel worker, and a pure 
     assert.deepEqual([...loaded].filter((file) => unwanted.test(file)), [], room);
   }
 });
+
+Deno.test("importing dataset loads nothing that only a scan or a file needs", () => {
+  const loaded = new Set(["dataset/mod.ts"]);
+  for (const file of loaded) for (const target of loadedFirstBy(file)) loaded.add(target);
+  const forLater = /^(parallel|io|dataset\/plan|dataset\/formats\/(memory|write))\/(?!mod\.ts)/;
+  assert.deepEqual([...loaded].filter((file) => forLater.test(file)), []);
+});

@@ -3,7 +3,7 @@ import type { Column } from "../../../column/column.ts";
 import { moveColumn, toShared } from "../../../column/share.ts";
 import { poolFor } from "../../../parallel/driver.ts";
 import type { JobOptions } from "../../../parallel/job.ts";
-import { type Batch, sliceBatch, type Table } from "../../_table.ts";
+import { type Batch, sliceBatch, type Table, tableWorker } from "../../_table.ts";
 import { operatorOf } from "../../plan/_pipeline.ts";
 import type { ReadRequest, Splits, TableReader } from "../_format.ts";
 import { decodeBatch, type Dictionaries } from "./_decode.ts";
@@ -11,9 +11,6 @@ import { decodeBatch, type Dictionaries } from "./_decode.ts";
 const BATCH_ROWS = 2 ** 18;
 /** The least that a job costs: reading its columns once. */
 const NANOSECONDS_PER_BYTE = 0.1;
-
-/** Set by ../_worker_code.ts. Without it, a dataset is scanned on the calling thread. */
-export const tableWorker: { locate?: Splits<unknown, unknown>["worker"] } = {};
 
 interface RowRange {
   readonly start: number;

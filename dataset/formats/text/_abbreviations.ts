@@ -19,8 +19,6 @@ const STARTERS = "A An The This That These Those There Here I We You He She It T
   "While Since However Then Now Also Still Meanwhile In On At For From By With To After Before " +
   "Some Many Most All Both Each No Not Nobody Is Are Was Were Do Does Did Please";
 
-/** Tried only at the end of the text, and matched backwards from there, which is faster. */
-const LAST_WORD = /(?<=(?<![\p{L}\p{N}.'’/°])((?:\p{L}+\.)*\p{L}+)\.)/uy;
 /** After these, one capital is a thing's letter and not a person's initial. */
 const LETTERED =
   "an vitamin hepatitis plan option type grade group class level size model letter " +
@@ -28,6 +26,7 @@ const LETTERED =
 
 let known: Map<string, Abbreviation> | undefined;
 let starters: Set<string> | undefined;
+let lastWord: RegExp | undefined;
 
 function listKnown(): Map<string, Abbreviation> {
   const lists = { title: TITLES, name: NAMES, short: SHORTS, label: LABELS };
@@ -40,8 +39,10 @@ function listKnown(): Map<string, Abbreviation> {
 
 /** The kind of abbreviation that `text` ends in, with its period, if any. */
 export function abbreviationAtEnd(text: string): Abbreviation | undefined {
-  LAST_WORD.lastIndex = text.length;
-  const word = LAST_WORD.exec(text)?.[1];
+  // Tried only at the end of the text, and matched backwards from there, which is faster.
+  lastWord ??= /(?<=(?<![\p{L}\p{N}.'’/°])((?:\p{L}+\.)*\p{L}+)\.)/uy;
+  lastWord.lastIndex = text.length;
+  const word = lastWord.exec(text)?.[1];
   if (!word) return undefined;
   const kind = (known ??= listKnown()).get(word);
   if (kind) return kind;
