@@ -63,6 +63,11 @@ export function formulasOf(
   return formulas;
 }
 
+export function warnOfSecondObject(second: unknown): void {
+  if (!isRecord(second)) return;
+  console.warn("derive ignores its second argument; put all the expressions in one object");
+}
+
 /** An object lists a key such as 2024 first, wherever it was written. That matters if two meet. */
 function warnOfLostOrder(formulas: [string, Formula][], fields?: readonly Field[]): void {
   const moved = formulas.filter(([name]) => /^(0|[1-9]\d{0,9})$/.test(name));

@@ -9,7 +9,10 @@ const ANY_COLUMN = new Proxy({}, {
 
 /** These are warnings: a callback may well build text, or choose between two expressions. */
 export function runCallback(action: string, callback: (columns: object) => unknown): unknown {
-  refuseShortCircuits(action, callback);
+  const misuse = findMisuse(callback);
+  const problem = misuse && `applies ${misuse.sign} to an expression, but it is called once, ` +
+      `with columns and not rows; write ${FIXES.get(misuse.sign)}`;
+  if (misuse?.isRefused) throw new TypeError(`Cannot ${action}: the callback ${problem}`);
   const [result, { unused, printed }] = watchUsage(() => callback(ANY_COLUMN));
   if (typeof result !== "string" && !(result instanceof Expr)) return result;
   const dropped = [...unused].find((each) => each !== result && !printed.includes(each));
@@ -25,7 +28,7 @@ export function runCallback(action: string, callback: (columns: object) => unkno
         "write a.and(b) for &&, a.or(b) for ||, a.isNull() for === null, a.eq(b) for ===, " +
         "a.coalesce(b) for ?? and where(condition, a, b) for if or ?:",
     );
-  }
+  } else if (problem) warn(problem);
   return result;
 }
 
@@ -34,7 +37,12 @@ const FIXES = new Map([
   ["||", "a.or(b)"],
   ["??", "a.coalesce(b)"],
   ["?", "where(condition, a, b)"],
+  ["if", "where(condition, a, b)"],
+  ["!", "a.not()"],
+  ...["==", "==="].map((sign) => [sign, "a.eq(b), or a.isNull()"] as const),
+  ...["!=", "!=="].map((sign) => [sign, "a.ne(b), or a.isNotNull()"] as const),
 ]);
+const REFUSED = ["&&", "||", "??", "?"];
 /** A comment, a string, a name, or a sign. */
 const TOKEN =
   /\/\/.*|\/\*[^]*?\*\/|(["'`])(?:\\[^]|(?!\1)[^\\])*\1|[\w$\x80-\uffff]+|[=!<>]==?|=>|&&|\|\||\?[?.]|\S/g;
@@ -61,10 +69,17 @@ function afterChain(tokens: readonly string[], at: number): number {
   return at;
 }
 
-/** `a || b` and `a ?? b` never build `b`, so nothing is dropped: only the source shows them. */
-function refuseShortCircuits(action: string, callback: unknown): void {
+/** A JavaScript operator that is applied to an expression. */
+interface Misuse {
+  readonly sign: string;
+  /** It is applied straight to a column's expression. On a variable, it is only suspect. */
+  readonly isRefused: boolean;
+}
+
+/** `a || b` never builds `b`, and `a === null` builds nothing: only the source shows them. */
+function findMisuse(callback: unknown): Misuse | undefined {
   const source = Function.prototype.toString.call(callback);
-  if (!/&&|\|\||\?/.test(source)) return;
+  if (!/&&|\|\||[?!]|==|\bif\b/.test(source)) return undefined;
   const tokens = source.match(TOKEN)!.filter((token) => !/^\/[/*]/.test(token));
   const first = tokens[1] === "=>" ? 0 : tokens.indexOf("(") + 1;
   const body = afterBrackets(tokens, first);
@@ -73,22 +88,33 @@ function refuseShortCircuits(action: string, callback: unknown): void {
     .filter((token, i) => /^[\w$\x80-\uffff]/.test(token) && tokens[first + i + 1] !== ":");
   /** Names that hold one expression, as opposed to all the columns. */
   const singles = tokens[first] === "{" ? [...names] : [];
+  const parameters = [...names];
+  let suspect: Misuse | undefined;
   for (let at = body; at < tokens.length; at++) {
-    if (!names.includes(tokens[at]!) || !OPERAND_STARTS.includes(tokens[at - 1]!)) continue;
+    const [name, before] = [tokens[at]!, tokens[at - 1]!];
+    if (!names.includes(name) || before === "." || before === "?.") continue;
     // An inner function has taken the name for something else.
-    if (/^(\)|, \S+ \))? ?=>/.test(tokens.slice(at + 1, at + 5).join(" "))) return;
-    let end = afterChain(tokens, at);
-    if (!singles.includes(tokens[at]!) && end === at + 1) continue;
-    if (tokens[at - 3] === "const" && tokens[at - 1] === "=" && tokens[end] === ";") {
+    if (/^(\)|, \S+ \))? ?=>/.test(tokens.slice(at + 1, at + 5).join(" "))) break;
+    let [start, end] = [at, afterChain(tokens, at)];
+    if (end < 0 || !singles.includes(name) && end === at + 1) continue;
+    if (
+      before === "=" && /^(const|let|var|,)$/.test(tokens[at - 3]!) && /[;,]/.test(tokens[end]!)
+    ) {
       for (const list of [names, singles]) list.push(tokens[at - 2]!);
     }
-    const isWrapped = tokens[at - 1] === "(" && tokens[end] === ")";
-    if (isWrapped && OPERAND_STARTS.includes(tokens[at - 2]!)) end++;
-    const fix = FIXES.get(tokens[end]!);
-    if (!fix) continue;
-    throw new TypeError(
-      `Cannot ${action}: the callback applies ${tokens[end]} to an expression, but it is called ` +
-        `once, with columns and not rows; write ${fix}`,
+    const isWrapped = before === "(" && tokens[end] === ")";
+    if (isWrapped && [...OPERAND_STARTS, "!", "if"].includes(tokens[at - 2]!)) {
+      [start, end] = [at - 1, end + 1];
+    }
+    const [left, right] = [tokens[start - 1]!, tokens[end]!];
+    if (OPERAND_STARTS.includes(left) && REFUSED.includes(right)) {
+      suspect = { sign: right, isRefused: parameters.includes(name) };
+      if (suspect.isRefused) break;
+    }
+    const sign = [left, right].find((each, side) =>
+      FIXES.has(each) && !REFUSED.includes(each) && (side === 0 || each.includes("="))
     );
+    if (sign) suspect ??= { sign, isRefused: false };
   }
+  return suspect;
 }

@@ -2,6 +2,7 @@
 import { clearBit, fullBitmap } from "../column/bitmap.ts";
 import { allocateCodes, type Column, type DataType, type Field } from "../column/column.ts";
 import { dictionaryOf } from "../column/dictionary.ts";
+import { shortestFloat32 } from "../column/float32.ts";
 import { PARSERS } from "../column/parse.ts";
 import { formatTimestamp, MICROS_PER_DAY, msToMicros } from "../column/time.ts";
 import { checkOptions, show } from "../internal/check.ts";
@@ -154,7 +155,10 @@ export function columnOf(
         const fix = "with null for missing ones, or name a type in types";
         refuse(row, `but row ${first} is a ${type}; convert the values to one type, ${fix}`);
       }
-      cell = (converted ??= Array.from(cells))[row] = convertCell(cell, type) as typeof cell;
+      cell = (converted ??= Array.from(cells))[row] = convertCell(
+        cells instanceof Float32Array && type === "string" ? shortestFloat32(cell as number) : cell,
+        type,
+      ) as typeof cell;
       if (cell === undefined) {
         refuse(row, `but types says ${type}; give ${SPELLINGS[type]}, or null`);
       }

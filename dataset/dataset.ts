@@ -8,6 +8,7 @@ import {
   findFields,
   type Formula,
   formulasOf,
+  warnOfSecondObject,
 } from "./_arguments.ts";
 import { tableFromColumns, tableFromRows } from "./_input.ts";
 import { floatsOf, jsonValuesOf, rowsOf, valuesOf } from "./_output.ts";
@@ -66,8 +67,8 @@ export function wrapTable<Row extends object>(table: Table): Dataset<Row> {
  */
 export interface GroupedDataset<Row extends object = UnknownRow, Key extends string = string> {
   /** One row for each group, in the order of their first rows: the keys, then the expressions. */
-  aggregate<Expressions extends Record<string, Expression<Row>>>(
-    expressions: Expressions,
+  aggregate<Expressions extends Derivations<Row, Names>, Names extends PropertyKey = never>(
+    expressions: Expressions & { readonly [Name in Names]: unknown },
   ): Dataset<DerivedRow<SelectedRow<Row, Key>, Expressions>>;
   /** As `Dataset.derive`, with aggregates and windows over each group. The rows keep their order. */
   derive<Expressions extends Derivations<Row, Names>, Names extends PropertyKey = never>(
@@ -283,6 +284,7 @@ export class Dataset<out Row extends object = UnknownRow> {
   derive<Expressions extends Derivations<Row, Names>, Names extends PropertyKey = never>(
     expressions: Expressions & { readonly [Name in Names]: unknown },
   ): Dataset<DerivedRow<Row, Expressions>> {
+    warnOfSecondObject(arguments[1]);
     return this.#derive(expressions, []);
   }
 
@@ -413,10 +415,10 @@ export class Dataset<out Row extends object = UnknownRow> {
    * @param expressions An aggregate expression for each name, such as `"sum(A) / count()"`.
    * @returns A dataset of one row.
    */
-  aggregate<Expressions extends Record<string, Expression<Row>>>(
-    expressions: Expressions,
+  aggregate<Expressions extends Derivations<Row, Names>, Names extends PropertyKey = never>(
+    expressions: Expressions & { readonly [Name in Names]: unknown },
   ): Dataset<DerivedRow<SelectedRow<Row, never>, Expressions>> {
-    return this.groupBy<never>().aggregate(expressions);
+    return this.groupBy<never>().aggregate<Expressions, Names>(expressions);
   }
 
   /**

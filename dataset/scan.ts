@@ -1,6 +1,12 @@
 import { show } from "../internal/check.ts";
 import type { JobOptions } from "../parallel/job.ts";
-import { checkCount, checkNames, conditionOf, formulasOf } from "./_arguments.ts";
+import {
+  checkCount,
+  checkNames,
+  conditionOf,
+  formulasOf,
+  warnOfSecondObject,
+} from "./_arguments.ts";
 import type { Dataset } from "./dataset.ts";
 import type { JoinedRow, JoinOptions } from "./join_types.ts";
 import { renamingsOf } from "./operators/_select.ts";
@@ -56,8 +62,8 @@ export interface ScanOptions extends JobOptions {
  */
 export interface GroupedScan<Row extends object = UnknownRow, Key extends string = string> {
   /** Runs the scan, and gives what `GroupedDataset.aggregate` gives. Only the groups are held. */
-  aggregate<Expressions extends Record<string, Expression<Row>>>(
-    expressions: Expressions,
+  aggregate<Expressions extends Derivations<Row, Names>, Names extends PropertyKey = never>(
+    expressions: Expressions & { readonly [Name in Names]: unknown },
     options?: ScanOptions,
   ): Promise<Dataset<DerivedRow<SelectedRow<Row, Key>, Expressions>>>;
   /** The first `count` rows of each group, 5 by default. Only their keys are held. */
@@ -150,6 +156,7 @@ export class Scan<out Row extends object = UnknownRow> {
   derive<Expressions extends Derivations<Row, Names>, Names extends PropertyKey = never>(
     expressions: Expressions & { readonly [Name in Names]: unknown },
   ): Scan<DerivedRow<Row, Expressions>> {
+    warnOfSecondObject(arguments[1]);
     return this.#then({ kind: "derive", formulas: formulasOf("derive", expressions) });
   }
 
@@ -248,11 +255,11 @@ export class Scan<out Row extends object = UnknownRow> {
    * @param options A pool or a cluster, a signal and a progress callback.
    * @returns A dataset of one row.
    */
-  aggregate<Expressions extends Record<string, Expression<Row>>>(
-    expressions: Expressions,
+  aggregate<Expressions extends Derivations<Row, Names>, Names extends PropertyKey = never>(
+    expressions: Expressions & { readonly [Name in Names]: unknown },
     options?: ScanOptions,
   ): Promise<Dataset<DerivedRow<SelectedRow<Row, never>, Expressions>>> {
-    return this.groupBy<never>().aggregate(expressions, options);
+    return this.groupBy<never>().aggregate<Expressions, Names>(expressions, options);
   }
 
   /**

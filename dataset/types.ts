@@ -70,7 +70,7 @@ export type Expression<Row = UnknownRow> =
   | { build(columns: ColumnExprs<Row>): Expr | string }["build"];
 
 /**
- * What `derive` takes: an expression for each name, which may also use the columns in `Names`.
+ * What `derive` and `aggregate` take: an expression for each name, which may also use the columns in `Names`.
  *
  * @example
  * ```ts

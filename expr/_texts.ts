@@ -23,23 +23,28 @@ export class TextBudget {
   readonly #read: number;
   #left: number;
 
-  /** A result that is no larger than the `read` bytes of its columns costs nothing. */
+  /** `read` is the bytes of text in its columns. */
   constructor(rows: number, read: number) {
     this.#read = read;
     this.#left = 64 * MIB + 256 * rows + 16 * read;
   }
 
   check(name: string, bytes: number): void {
-    if (bytes - this.#read <= this.#left) return;
+    if (this.#cost(name, bytes) <= this.#left) return;
     throw new RangeError(
-      `Cannot call ${name}: the expression builds more text than its limit, which is 64 MiB, ` +
-        "256 bytes a row and 16 times the text that it reads; build less, or in several steps",
+      `Cannot call ${name}: the expression builds more text than its limit, which is 64 MiB plus ` +
+        "256 bytes a row plus 16 times the text that it reads; split it into several expressions",
     );
   }
 
   spend(name: string, bytes: number): void {
     this.check(name, bytes);
-    this.#left -= Math.max(bytes - this.#read, 0);
+    this.#left -= this.#cost(name, bytes);
+  }
+
+  /** A choice only puts its operands' texts side by side, and a long chain of choices is ordinary. */
+  #cost(name: string, bytes: number): number {
+    return name === "where" ? Math.max(bytes - this.#read, 0) : bytes;
   }
 }
 
@@ -81,15 +86,17 @@ function casesOf(vectors: Vectors, given: readonly (Texts | Vector)[]): Cases {
       codes = codes ? combineCodes(vectors, codes, size, own) : own;
     }
   }
-  const operands = given.map((operand): CaseOperand => {
+  const caseOperandOf = (operand: Texts | Vector): CaseOperand => {
     if (isTexts(operand)) {
       const entries = isConstant(operand) ? undefined : entriesOf.get(operand.codes);
       return { dictionary: operand.dictionary, entries };
     }
     const values = isConstant(operand) ? [operand.constant] : vectors.toArray(operand);
     return { numbers: new Float64Array(values as number[]) };
-  });
-  return { count, codes: codes!, operands };
+  };
+  // An operand that is given many times is copied once.
+  const distinct = new Map(Array.from(new Set(given), (each) => [each, caseOperandOf(each)]));
+  return { count, codes: codes!, operands: given.map((each) => distinct.get(each)!) };
 }
 
 /** Each number below `size` in turn, `repeats` times, over and over. */
@@ -152,13 +159,15 @@ function forEachChunk(cases: Cases, workPerByte: number, visit: (chunk: Chunk) =
     const work = arena.allocate(
       workPerByte && 4200 + workPerByte * longestEntry(cases.operands[1]!),
     );
-    const placers = new Map<CaseOperand, ReturnType<typeof placeOperand>>();
-    for (const operand of cases.operands) placers.set(operand, placeOperand(arena, operand));
+    const placers = Array.from(new Set(cases.operands), (operand) => {
+      return [operand, placeOperand(arena, operand)] as const;
+    });
     const { top } = arena;
     for (let first = 0; first < cases.count; first += CHUNK_CASES) {
       arena.top = top;
       const count = Math.min(CHUNK_CASES, cases.count - first);
-      const addresses = cases.operands.map((operand) => placers.get(operand)!(first, count));
+      const placed = new Map(placers.map(([operand, place]) => [operand, place(first, count)]));
+      const addresses = cases.operands.map((operand) => placed.get(operand)!);
       visit({
         arena,
         operands: arena.write(new Uint32Array([...addresses, 0])),

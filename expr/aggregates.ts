@@ -70,7 +70,7 @@ class Calls {
     const args = operands.map(flatten);
     if (!isWindow(name) && args.some((arg) => this.#inner.#isOneValue(arg))) {
       const problem = "its argument is an aggregate, which has one value for the whole group";
-      refuse(site, problem, "aggregate once, and then aggregate the result");
+      refuse(site, problem, "call aggregate twice, the second time on the result of the first");
     }
     const parameter = constant && parameterOf(site, constant, given[takes.length]);
     const { type, traits } = entry.gives(operands[0]!);

@@ -494,7 +494,7 @@ export class Expr<T = unknown> {
     return callFunction("dateTrunc", [unit, this]);
   }
 
-  /** The number of units from this to `to`. */
+  /** How many starts of a unit lie between this and `to`; for weeks, how many whole ones. */
   dateDiff(unit: TimeUnit, to: Operand): Expr<number> {
     return callFunction("dateDiff", [unit, this, to]);
   }
@@ -685,9 +685,9 @@ export class Expr<T = unknown> {
     if (hint === "string") return this.toString();
     const name = this.#node.kind === "column" ? `col(${quote(this.#node.name)})` : "x";
     throw new TypeError(
-      `Cannot use a JavaScript operator on an expression: write ${name}.gt(0) for > 0; the others ` +
-        "are lt, le, ge, eq, ne, add, sub, mul, div, mod, and, or, not. " +
-        'Or give the whole as text, such as "A > 0"',
+      `Cannot use a JavaScript operator on an expression; use a method, as in ${name}.gt(0), or ` +
+        'text, as in "A > 0". The methods are lt, le, gt, ge, eq, ne, add, sub, mul, div, mod, ' +
+        "and, or, not, and concat for text",
     );
   }
 }

@@ -48,14 +48,15 @@ function listNames(names: readonly string[]): string {
 }
 
 /** The candidate that is fewest edits away, if it is near enough to be a slip. */
-export function nearestName(name: string, candidates: Iterable<string>): string | undefined {
+function nearestName(name: string, candidates: Iterable<string>): string | undefined {
   const wanted = fold(name.slice(0, COMPARED_UNITS));
   let nearest: string | undefined;
-  let least = Math.max(wanted.length / 2, 1) + 0.5;
+  // One edit for every three letters. Any two single letters are one edit apart.
+  let least = wanted.length < 2 ? 0.5 : Math.ceil(wanted.length / 3) + 0.5;
   for (const candidate of candidates) {
     const folded = fold(candidate.slice(0, COMPARED_UNITS));
     const isPrefix = wanted.length > 2 && folded.startsWith(wanted);
-    const distance = Math.min(editDistance(wanted, folded), isPrefix ? 1.5 : Infinity);
+    const distance = Math.min(editDistance(wanted, folded), isPrefix ? 1.25 : Infinity);
     if (distance < least) [nearest, least] = [candidate, distance];
   }
   return nearest;
@@ -63,7 +64,7 @@ export function nearestName(name: string, candidates: Iterable<string>): string 
 
 /**
  * The function that a name is a slip for. Function names are short and alike, so `lag` is not taken
- * for `log`, nor `median` for `mean`: a wrong or extra letter counts only in a long name.
+ * for `log`, nor `median` for `mean`: a wrong letter counts from four letters on, and an extra one from five.
  */
 export function misspeltName(name: string, candidates: readonly string[]): string | undefined {
   const wanted = name.slice(0, COMPARED_UNITS).toLowerCase();
@@ -73,7 +74,7 @@ export function misspeltName(name: string, candidates: readonly string[]): strin
     if (candidate.length >= 5) return true;
     const isSwap = letters(candidate) === letters(wanted);
     const isDoubled = wanted.replace(/(.)\1/, "$1") === candidate;
-    return isSwap || isDoubled || wanted.length === 3 && candidate.length === 4;
+    return isSwap || isDoubled || wanted.length <= 4 && candidate.length === 4;
   };
   return candidates.find((each) => isSlip(each.toLowerCase(), 1)) ??
     candidates.find((each) => each.length >= 9 && isSlip(each.toLowerCase(), 2));

@@ -134,21 +134,32 @@ function refuseQuotedNames({ args }: CallNode, fields: readonly Field[]): void {
   }
 }
 
-const NULL_FIXES = new Map([
-  ["==", "write A is null, or A.isNull()"],
-  ["!=", "write A is not null, or A.isNotNull()"],
+const NEVER_TRUE = "A comparison with null is never true";
+const NULL_WARNINGS = new Map([
+  ["==", `${NEVER_TRUE}; write A is null, or A.isNull()`],
+  ["!=", `${NEVER_TRUE}; write A is not null, or A.isNotNull()`],
   [
     "in",
-    "a null in the list matches no row, and makes not in true for none; take it out, and test A is null",
+    'A null in a list matches no row, and "not in" with such a list is never true; ' +
+    "take it out, and test A is null",
   ],
-  ...["<", "<=", ">", ">="].map((name) => [name, "give it a value, or leave it out"] as const),
+  ...["<", "<=", ">", ">="].map((name) => [name, `${NEVER_TRUE}; give "${name}" a value`] as const),
 ]);
+
+const NAN_FIXES = new Map([["==", "isnan(A)"], ["in", "isnan(A)"], ["!=", "not isnan(A)"]]);
+
+function warnOfNaN({ name }: CallNode, args: readonly Term[]): void {
+  const fix = NAN_FIXES.get(name);
+  if (!fix || !args.some((arg) => Number.isNaN(arg.value))) return;
+  console.warn(`NaN equals nothing, not even NaN, so "${name}" cannot test for it; write ${fix}`);
+}
 
 /** Only a warning, since `${x} is null or A == ${x}` is a fair use. */
 function warnOfNull({ name, args }: CallNode): void {
-  const fix = NULL_FIXES.get(name);
-  if (!fix || !args.some((arg) => arg.kind === "literal" && arg.value === null)) return;
-  console.warn(`A comparison with null ("${name}") is never true: ${fix}`);
+  const warning = NULL_WARNINGS.get(name);
+  if (warning && args.some((arg) => arg.kind === "literal" && arg.value === null)) {
+    console.warn(warning);
+  }
 }
 
 /** Gives its types to a tree that works row by row. By default it may hold no aggregate. */
@@ -169,7 +180,7 @@ export function checkRows(
 function refuseAggregate(node: CallNode, noun: Site["noun"]): never {
   const { name, hint = "" } = aggregateNamed(node.name)!;
   const problem = noun === "column"
-    ? "it works on many rows, and only one row is at hand here"
+    ? "it needs many rows, and this expression sees one at a time"
     : "a formula works voxel by voxel; use stats or reduceTime";
   throw typeError(`call ${name}`, problem + hint, node.place);
 }
@@ -190,6 +201,7 @@ export function checkTree(tree: Node, scope: Scope): Term {
     }
     refuseQuotedNames(node, scope.fields ?? []);
     warnOfNull(node);
+    warnOfNaN(node, args);
     const site = { name: entry.name, place: node.place, noun };
     checkArity(site, args.length, entry.arity);
     return entry.check(site, args as unknown as Arguments);

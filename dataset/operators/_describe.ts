@@ -8,7 +8,8 @@ import { findQuantiles } from "../summary/_quantiles.ts";
 
 export function describeTable(table: Table): Table {
   const { rows } = table;
-  const described = table.fields.map(({ name, type, hasDates, hasNumbers }, index) => {
+  const described = table.fields.map((field, index) => {
+    const { name, type, hasDates, hasNumbers } = field;
     const [column, groups] = [table.read(index), { rows, count: 1 }];
     const measure = (aggregate: AggregateName): Column =>
       AGGREGATORS[aggregate](type, undefined).whole([column], groups);
@@ -26,8 +27,8 @@ export function describeTable(table: Table): Table {
       distinct: value("countDistinct"),
       mean: isNumeric ? value("mean") : null,
       std: isNumeric ? value("std") : null,
-      min: isOrdered ? textsOf(measure("min"))[0] : null,
-      max: isOrdered ? textsOf(measure("max"))[0] : null,
+      min: isOrdered ? textsOf(measure("min"), field)[0] : null,
+      max: isOrdered ? textsOf(measure("max"), field)[0] : null,
       p25,
       median,
       p75,

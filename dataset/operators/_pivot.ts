@@ -41,7 +41,7 @@ export function pivotTable(table: Table, options: PivotOptions): Table {
     indexes[rowOf[cell]!] = cell;
     setBit(present, rowOf[cell]!);
   }
-  const names = textsOf(takeColumn(labels, columns.firstRows!));
+  const names = textsOf(takeColumn(labels, columns.firstRows!), cells.fields[index.length]);
   const fields = [
     ...cells.fields.slice(0, index.length),
     ...names.map((name) => ({ ...cells.fields.at(-1)!, name: name ?? "null" })),

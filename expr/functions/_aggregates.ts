@@ -31,7 +31,10 @@ type Gives = AggregateEntry["gives"];
 
 const number: Gives = () => ({ type: "number" });
 const whole: Gives = () => ({ type: "number", traits: { isWhole: true } });
-const total: Gives = ({ type }) => ({ type: type === "bigint" ? type : "number" });
+const total: Gives = ({ type, traits }) => ({
+  type: type === "bigint" ? type : "number",
+  traits: { isWhole: type === "boolean" || traits?.isWhole },
+});
 const same: Gives = (operand) => ({
   type: operand.type === "null" ? "number" : operand.type,
   traits: sharedTraits([operand]),

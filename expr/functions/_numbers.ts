@@ -59,7 +59,10 @@ function arithmetic(
   if (fold && isNumber(a!) && isNumber(b!)) {
     return literal("number", fold(a!.value as number, b!.value as number));
   }
-  const isWhole = [ADD, SUBTRACT, MULTIPLY].includes(op) && sharedTraits([a!, b!]).isWhole;
+  // A divisor that may be 0 could give NaN or an infinity.
+  const staysWhole = [ADD, SUBTRACT, MULTIPLY].includes(op) ||
+    op !== DIVIDE && isLiteral(b!) && b!.value !== 0;
+  const isWhole = staysWhole && sharedTraits([a!, b!]).isWhole;
   return { op, type: a!.type, args: [a!, b!], traits: { isWhole } };
 }
 
@@ -85,7 +88,9 @@ const ABS = operation("abs", (call: Call, x: Vector) => {
 });
 
 function rounding(op: Operation, site: Site, operand: Term): Term {
-  return operand.type === "bigint" ? operand : term(op, "number", asNumber(site, operand));
+  if (operand.type === "bigint") return operand;
+  const traits = { isWhole: operand.traits?.isWhole };
+  return { ...term(op, "number", asNumber(site, operand)), traits };
 }
 
 const FLOOR = unary("floor", Unary.Floor);

@@ -83,7 +83,19 @@ const OTHER_NAMES = {
   "A - lag(A)": "diff",
   rowNumber: "cumcount",
   rollingMean: "rolling movingaverage",
+  "not isfinite(A) and not isnan(A)": "isinf",
+  "sign(A) * floor(abs(A))": "trunc truncate",
+  "(month(A) + 2) // 3": "quarter",
+  "dateDiff('day', dateTrunc('year', A), A) + 1": "dayofyear doy",
+  "dateAdd, with a negative count": "datesub",
+  "A / lag(A) - 1": "pctchange",
 };
+
+/** Functions of those libraries that have no match here. None is a slip for one of ours. */
+const ABSENT = "sinh cosh asinh acosh expm1 exp2 cbrt cot rand random now today week strftime " +
+  "strptime ltrim rtrim lstrip rstrip lpad rpad title repeat reverse strpos position " +
+  "regexpreplace regexpextract mode prod product cov skew sem mad list stringagg argmin argmax " +
+  "idxmin idxmax denserank ntile cumprod cummean rollingmin rollingmax rollingstd rollingmedian";
 
 /** `others` are the functions that the caller itself allows. */
 export function unknownFunction({ name, place }: CallNode, others: readonly string[]): Error {
@@ -91,9 +103,13 @@ export function unknownFunction({ name, place }: CallNode, others: readonly stri
     .filter((each) => /^(?!(and|or|not|in)$)\w+$/.test(each))
     .concat(others);
   const plain = name.toLowerCase().replaceAll("_", "");
+  const isAbsent = ABSENT.split(" ").includes(plain);
   const meant = names.find((each) => each.toLowerCase() === plain) ??
     Object.entries(OTHER_NAMES).find(([, known]) => known.split(" ").includes(plain))?.[0] ??
-    misspeltName(name, names);
-  const problem = meant ? `did you mean ${meant}?` : `the functions are ${names.join(", ")}`;
+    (isAbsent ? undefined : misspeltName(name, names));
+  const wayOut = others.length > 0 ? "; in code, apply can call a function of your own" : "";
+  const problem = meant
+    ? `did you mean ${meant}?`
+    : `the functions are ${names.join(", ")}${wayOut}`;
   return typeError(`find the function ${quote(name)}`, problem, place);
 }

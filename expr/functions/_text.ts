@@ -17,6 +17,14 @@ function test<Name extends string>(name: Name, code: TextTest): FunctionEntry<Na
   });
 }
 
+/** %% means the same as %, and a long run would be read again for every text. */
+function withSinglePercents(patterns: Texts): Texts {
+  const texts = entryTexts(patterns.dictionary);
+  if (!texts.some((text) => text.includes("%%"))) return patterns;
+  const shortened = texts.map((text) => text.replace(/%+/g, "%"));
+  return { ...patterns, dictionary: dictionaryOf(shortened, false) };
+}
+
 function changeCase(to: "lower" | "upper", dictionary: Dictionary): Dictionary {
   const { offsets } = dictionary;
   const bytes = new Uint8Array(dictionary.bytes.subarray(0, offsets.at(-1)));
@@ -57,7 +65,13 @@ export const TEXT = [
   test("contains", TextTest.Contains),
   test("startswith", TextTest.StartsWith),
   test("endswith", TextTest.EndsWith),
-  test("like", TextTest.Like),
+  kernelFunction({
+    name: "like",
+    takes: [asText, asText],
+    gives: "boolean",
+    lower: ({ vectors }, text, patterns) =>
+      testTexts(vectors, TextTest.Like, text, withSinglePercents(patterns)),
+  }),
   // A regular expression can run for ever, so its name is one that text cannot call.
   entry(".matches", [3, 3], (site, [text, source, flags]) => {
     const args = [asText({ ...site, name: "matches" }, text)];

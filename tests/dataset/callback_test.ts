@@ -17,15 +17,6 @@ Deno.test("a callback that applies &&, ||, ?? or ?: to a column is refused", () 
       // It's a comment (
       return c.A.gt(1) && c.B.gt(4);
     }, /a\.and/],
-    [(c) => {
-      const low = c.B.gt(4);
-      return low && c.B.lt(99);
-    }, /a\.and/],
-    [(c) => {
-      const low = c.B.gt(4);
-      const high = low.not();
-      return high || c.B.lt(99);
-    }, /a\.or/],
   ];
   for (const [callback, message] of cases) {
     assert.throws(() => ds.derive({ z: callback }), message);
@@ -42,6 +33,7 @@ Deno.test("a callback may use those operators on other values", () => {
     [(c) => c.s.eq("c.A && ?"), [true, false, false]],
     [(c) => c.B.add(settings.c.A || 1), [5, 6, 7]],
     [(c) => c.B.isIn([{ n: 4 }, {}].map((c) => c.n ?? 6)), [true, false, true]],
+    [({ B }) => settings.A === 2 && !settings.B ? B : lit(0), [4, 5, 6]],
     [({ B }) => B?.add(settings.A ? 1 : 0), [5, 6, 7]],
   ];
   for (const [z, expected] of cases) {
@@ -59,6 +51,23 @@ Deno.test("a callback that turns a column to text, or drops an expression, is wa
     [(c) => c.A === null ? c.B : c.A, /builds A and does not use it.*isNull/],
     [({ A, B }) => A == null ? B : A, /builds B and does not use it/],
     [(c) => either(c.A.gt(1), c.B.lt(9)), /builds A > 1 .*a\.and\(b\)/],
+    [({ A }) => A === null ? lit(0) : A, /applies === .*a\.isNull\(\)/],
+    [({ A }) => null != A ? A : lit(0), /applies != .*a\.isNotNull\(\)/],
+    [({ A }) => A.gt(1).and(!A), /applies ! .*a\.not\(\)/],
+    [(c) => {
+      const low = c.B.gt(4);
+      return low && c.B.lt(99);
+    }, /a\.and\(b\)/],
+    [(c) => {
+      let low = c.B.gt(4);
+      low = low.not();
+      return low || c.B.lt(99);
+    }, /applies \|\| .*a\.or\(b\)/],
+    [(c) => {
+      const one = 1, low = c.B.gt(one);
+      if (low) return low;
+      return c.A;
+    }, /applies if .*where\(/],
     [(c) => {
       if (c.A.gt(1)) return c.B;
       return c.A;
@@ -98,6 +107,7 @@ Deno.test("derive warns when an integer name has lost its place, and follows a M
   for (const table of [ds, ds.scan()]) {
     assert.match(warningsOf(() => table.derive(Object.fromEntries(written))).join(), /give a Map/);
   }
+  assert.match(warningsOf(() => ds.derive({ x: "A" }, { y: "B" })).join(), /one object/);
   const years = new Dataset({ 2024: [1] });
   assert.equal(warningsOf(() => years.derive({ old: "`2024`", 2024: "0" })).length, 1);
   const harmless = () => {
@@ -107,12 +117,14 @@ Deno.test("derive warns when an integer name has lost its place, and follows a M
   assert.deepEqual(warningsOf(harmless), []);
 });
 
-Deno.test("a comparison with null is warned of, and keeps SQL's answer", () => {
+Deno.test("a comparison with null or NaN is warned of, and keeps SQL's answer", () => {
   const cases = [
     [col("A").ne(null), /is not null/, 0],
     [expr`A == ${null}`, /A is null/, 0],
     ["A not in [1, null]", /take it out/, 0],
     [col("A").isIn([1, null]), /take it out/, 1],
+    ["A == nan", /write isnan\(A\)/, 0],
+    [col("A").ne(NaN), /write not isnan\(A\)/, 2],
     [col("A").gt(null), /never true/, 0],
     [expr`${null} is null or A == ${null}`, /never true/, 3],
   ];

@@ -69,6 +69,21 @@ export const passed = <Row extends object>(table: Dataset<Row>, D: Expression<Ro
   table.derive({ D });
 export const next = <T>(values: Expr<T>): Expr<T> => values.add(1);
 
+const summary = ds.groupBy("name").aggregate({ n: (c) => c.A.sum(), twice: (c) => c.n.mul(2) });
+expect<(number | null)[]>()(summary.column("n"));
+ds.aggregate(new Map([["n", "sum(A)"], ["2024", "n + 1"]])).column("2024");
+await ds.scan().aggregate({ n: count(), share: (c) => c.A.sum().div(c.n) });
+ds.aggregate<{ n: string }>({ n: "count()" });
+export const summed = <Row extends object>(table: Dataset<Row>, n: Expression<Row>) =>
+  table.aggregate({ n });
+export const measured = <Named extends Record<string, Expression<{ A: number }>>>(named: Named) =>
+  new Dataset({ A: [1] }).aggregate(named);
+export const derived = <Named extends Record<string, Expression<{ A: number }>>>(named: Named) =>
+  new Dataset({ A: [1] }).derive(named);
+loaded.filter((c) => c.a.gt(0)).groupBy("a").aggregate({
+  n: (c) => c.b.sum(),
+  m: (c) => c.n.add(1),
+});
 expect<number[]>()(ds.aggregate({ n: count() }).column("n"));
 expect<number[]>()(ds.aggregate({ n: (c) => c.name.countDistinct() }).column("n"));
 expect<(number | null)[]>()(ds.aggregate({ n: count().div(2) }).column("n"));

@@ -31,6 +31,9 @@ Deno.test("a function that only chooses a value never changes it", async () => {
   for (const ds of [made, read]) {
     assert.deepEqual(computed(ds, "coalesce(id, n)"), [id, 2n, -id]);
     assert.deepEqual(computed(ds, "where(n == 3, n * 2 + 1, id)"), [id, null, 7n]);
+    for (const whole of ["sum(n) - 4", "cumsum(n) - 1", "n % 3", "(n + 3) // 2", "floor(n)"]) {
+      assert.deepEqual(computed(ds, `coalesce(id, ${whole})`), [id, 2n, -id]);
+    }
     assert.deepEqual(computed(ds, "greatest(id, n)"), [id, null, 3n]);
     assert.deepEqual(computed(ds, "least(n, 1e18, id)"), [1n, null, -id]);
     assert.deepEqual(computed(ds, `clip(id, n, ${id + 2n})`), [id, null, 3n]);
@@ -55,6 +58,10 @@ Deno.test("a float32 is compared with a constant, and printed, as it was written
   assert.deepEqual(kept("f > 1e-60 and f < 1e60"), [0.3, 0.7, 0]);
   assert.deepEqual(computed(ds, "toText(f)"), ["0.3", "0.7", "1e-45"]);
   assert.deepEqual(computed(ds, "where(d > 0.5, d, f)").slice(0, 2), [Math.fround(0.3), 0.7]);
+  assert.equal(ds.describe().column("max")[0], "0.7");
+  assert.deepEqual(ds.pivot({ columns: "f", values: "count()" }).columns, ["0.3", "0.7", "1e-45"]);
+  const named = new Dataset({ f: Float32Array.of(0.3) }, { types: { f: "string" } });
+  assert.deepEqual(named.column("f"), ["0.3"]);
   assert.match(String(ds.select("f")), /\| +0\.3 \|/);
   assert.equal(JSON.stringify(ds.select("f")), '[{"f":0.3},{"f":0.7},{"f":1e-45}]');
 });

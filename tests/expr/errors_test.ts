@@ -199,9 +199,15 @@ Deno.test("only a misspelling or a name from pandas or SQL gets a suggestion", (
     coalese: "coalesce",
     maen: "mean",
     flor: "floor",
+    meen: "mean",
+    trunc: "sign(A) * floor(abs(A))",
   };
   for (const [name, wanted] of Object.entries(meant)) assert.equal(suggestionFor(name), wanted);
-  for (const name of ["mode", "mad", "cov", "cosh", "sinh", "cot", "week", "expm1", "cumprod"]) {
+  for (const name of "mode mad cov cosh sinh cot week expm1 cumprod rand rollingMin".split(" ")) {
     assert.equal(suggestionFor(name), undefined, name);
+  }
+  const columns = ["a", "mean", "origin"].map((name) => ({ name, type: "number" }));
+  for (const name of ["n", "max", "margin2"]) {
+    assert.throws(() => planExpression(name, columns), /: the columns are/);
   }
 });

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { planSummary } from "../../expr/aggregates.ts";
-import { planFormula } from "../../expr/plan.ts";
+import { planExpression, planFormula } from "../../expr/plan.ts";
 import { formatDate, formatTimestamp, parseIsoTime } from "../../column/time.ts";
 import { col, count, expr, lit, where } from "../../expr/mod.ts";
 import { bigints, columnOf, fieldsOf, numbers, run, texts } from "./_support.ts";
@@ -151,6 +151,27 @@ Deno.test("each method builds what its text means", () => {
   for (const [built, text] of cases) {
     assert.equal(`${built}`, text);
     assert.equal(expr(text).toString(), text);
+  }
+});
+
+Deno.test("every function has a method, which builds the call that its text means", () => {
+  const given = { round: [1], quantile: [0.5], rollingSum: [2], rollingMean: [2], inZone: ["UTC"] };
+  const { message } = (() => {
+    try {
+      planExpression("unheardOf()", []);
+    } catch (error) {
+      return error;
+    }
+  })();
+  const names = /the functions are (.*)/.exec(message)[1].split(/, |; /);
+  assert.ok(names.length > 75);
+  const methods = Object.getOwnPropertyNames(Object.getPrototypeOf(col("a")));
+  for (const name of names.filter((name) => !/^(where|rowNumber)$| /.test(name))) {
+    const method = methods.find((each) => each.toLowerCase() === name.toLowerCase());
+    const args = given[name] ?? Array(col("a")[method].length).fill("day");
+    const text = `${col("a")[method](...args)}`;
+    assert.ok(text.toLowerCase().startsWith(`${name.toLowerCase()}(`), text);
+    assert.equal(`${expr(text)}`.toLowerCase(), text.toLowerCase());
   }
 });
 
