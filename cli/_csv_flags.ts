@@ -96,10 +96,7 @@ export function describeGuess(guess: CsvGuess): string {
 }
 
 /** The options that the flags stand for. Throws a `UsageError` for a value that makes no sense. */
-export function csvOptions(
-  flags: CsvFlags,
-  onGuess: (guess: CsvGuess) => void = warnOfGuess,
-): CsvOptions {
+export function csvOptions(flags: CsvFlags): CsvOptions {
   if (flags.header && flags["no-header"]) {
     throw new UsageError("Cannot use --header with --no-header; give one of them");
   }
@@ -125,7 +122,7 @@ export function csvOptions(
     fileColumn: flags["file-column"],
     onGuess(guess: CsvGuess) {
       if (guess.option === "types" && !guess.warning) notes.push(guess);
-      onGuess(guess);
+      warnOfGuess(guess);
     },
   } as CsvOptions;
   try {

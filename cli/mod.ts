@@ -20,7 +20,7 @@ const COMMANDS: Record<string, () => Promise<{ run(args: string[]): Promise<void
   filter: () => import("./filter.ts"),
   query: () => import("./query/mod.ts"),
   voxel: () => import("./voxel/mod.ts"),
-  info: () => import("./info.ts"),
+  info: () => import("./info/mod.ts"),
   worker: () => import("./worker.ts"),
 };
 
