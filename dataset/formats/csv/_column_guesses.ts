@@ -22,7 +22,10 @@ function lossesOf(
     cut,
     [type === "number" ? Trait.BIG : 0, "also has fractions, so its long integers are rounded"],
     [Trait.SHORT_YEAR, "has years of two digits, read as 1969 to 2068"],
-    [traits & SURE ? 0 : Trait.BARE_EXPONENT, "may hold codes, but is read as powers of ten"],
+    [
+      traits & SURE ? 0 : Trait.BARE_EXPONENT,
+      "may hold codes, but they are read as numbers with an exponent",
+    ],
   ];
 }
 

@@ -144,7 +144,8 @@ class TypeChooser {
       // Three decimals are rare in money, so 1.200 € is in doubt where 1.200 is not.
       const unlikely = this.#has(Trait.MONEY) ? UNSURE : Trait.UNSURE_COMMA;
       const unsure = usesCommas ? Trait.UNSURE_POINT : usualDecimal === "." ? 0 : unlikely;
-      const problem = "may have a decimal mark or a thousands separator, and no cell settles which";
+      const problem =
+        "may have a decimal mark or a thousands separator, and no other cell shows which";
       const fix = advice(setOption("decimal", "."), " or ", setOption("decimal", ","));
       this.#conflictAt(unsure, problem, fix, true);
     }
@@ -162,7 +163,7 @@ class TypeChooser {
     const possible = ORDERS.filter((order) => !this.#has(RULED_OUT[order]));
     const choices = possible.flatMap((order) => [" or ", setOption("dateOrder", order)]).slice(1);
     if (dateOrder) {
-      const problem = `is no date in the order ${dateOrder}`;
+      const problem = `is not a date in the order ${dateOrder}`;
       this.#conflictAt(
         RULED_OUT[dateOrder],
         problem,
@@ -176,7 +177,7 @@ class TypeChooser {
     } else {
       const problem = `may be a date in the order ${
         possible.join(" or ")
-      }, and no cell settles which`;
+      }, and no other cell shows which`;
       this.#conflictAt(Trait.ORDERED, problem, advice(...choices), true);
     }
     if (type === "date") {

@@ -47,7 +47,7 @@ export class Inference {
     return this.inferred.conflict?.isOpen ?? (!this.stats.family && !this.#hints.type);
   }
 
-  /** `isComplete` says that the stats is that of the whole file. */
+  /** `isComplete` says that the stats are those of the whole file. */
   field(isComplete: boolean): Field {
     const { name } = this.#hints;
     const { type, decimal } = this.inferred;

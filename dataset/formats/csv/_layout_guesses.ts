@@ -16,7 +16,27 @@ export interface Choices {
   readonly keepBlankRows: boolean;
 }
 
+/** Whether one column is really several of numbers, with a space between them. */
+function isSpaced([first, ...body]: Shape["rows"]): boolean {
+  const width = first?.cells[0]!.split(" ").length;
+  const isRow = ({ cells, quoted }: Shape["rows"][number]) => {
+    const words = cells[0]!.split(" ");
+    return cells.length === 1 && !quoted[0] && words.length === width &&
+      words.filter((word) => /^-?\d+(\.\d+)?(e[-+]?\d+)?$/i.test(word)).length > 1;
+  };
+  const hasThousands = body.every(({ cells }) => /^-?\d{1,3}( \d{3})+\b/.test(cells[0]!));
+  return body.every(isRow) && !hasThousands;
+}
+
 function delimiterGuess({ delimiter, rows }: Shape): CsvGuess {
+  if (isSpaced(rows)) {
+    return guessOf(
+      { option: "delimiter", value: delimiter, warning: true },
+      "The file is read as one column; ",
+      setOption("delimiter", " "),
+      " if spaces separate its columns",
+    );
+  }
   const warning = rows[0]?.cells.length === 1 && delimiter === ";" &&
     rows.some(({ cells }) => cells[0]!.includes(","));
   const about = { option: "delimiter", value: delimiter, warning } as const;
@@ -33,7 +53,7 @@ function headerGuess({ rows }: Shape, line: number, firstRow: FirstRow): CsvGues
       `Line ${line} is read as data, since its values are like those below it, so the columns ` +
         "are named column1, column2 and so on; ",
       setOption("header", true),
-      " if it has the names",
+      " if that line has the names",
     );
   }
   const doubt = firstRow === "doubtful"
@@ -58,7 +78,7 @@ function* rowGuesses(shape: Shape, firstLine: number, firstRow: FirstRow): Gener
       { option: "skipRows", value: line - 1, warning: true },
       `Skipped ${plural(line - 1, "line")} above the table, starting with ${title}; `,
       setOption("skipRows"),
-      " if it starts on another line",
+      " if the table starts on another line",
     );
   }
   yield headerGuess(shape, line, firstRow);
@@ -67,10 +87,10 @@ function* rowGuesses(shape: Shape, firstLine: number, firstRow: FirstRow): Gener
     const isSure = isQuotedAsByR(written) && rows[1]!.quoted.includes(false);
     yield guessOf(
       { option: "rowNames", value: true, warning: !isSure },
-      "The rows have one more cell than the header, so their first is read as a row name, in " +
+      "Each row has one more cell than the header, so its first cell is read as a row name, in " +
         "column1; ",
       setOption("raggedRows", "truncate"),
-      " if their last is the extra one",
+      " if the last cell is the extra one",
     );
   }
 }
@@ -94,7 +114,7 @@ function* doubts({ rows, syntax, trial }: Shape, firstLine: number): Generator<C
     const line = firstLine + long.line;
     yield guessOf(
       { option: "quote", value: syntax.quote, warning: true, line },
-      `A quote joins line ${line} to the next, though each line would be a whole row; `,
+      `A quote joins line ${line} to the next, although each of them looks like a whole row; `,
       setOption("quote", ""),
       " if quotes are plain text",
     );
@@ -112,7 +132,7 @@ function* cellGuesses(choices: Choices): Generator<CsvGuess> {
       ? ["", 'Every cell is quoted, so "" is null; ']
       : ["NA", "All text is quoted, so NA without quotes is null; "];
     const about = { option: "nullValues", value: [value], warning: false } as const;
-    yield guessOf(about, what, setOption("nullValues"), " to choose otherwise");
+    yield guessOf(about, what, setOption("nullValues"), " to choose other cells");
   }
   if (choices.keepBlankRows) {
     const about = { option: "keepBlankRows", value: true, warning: false } as const;

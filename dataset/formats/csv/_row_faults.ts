@@ -32,13 +32,16 @@ function adviceFor(fault: RowFault, dialect: Dialect): Advice {
   if (kind === "long" && text.includes('\\"')) {
     return advice(setOption("escape", "\\"), " if a backslash escapes a quote");
   }
+  if (kind === "long" && text.includes(`\\${delimiter}`)) {
+    return advice(setOption("escape", "\\"), ` if a backslash escapes ${show(delimiter)}`);
+  }
   const footer = footerOf(fault, dialect);
   const dropFooter = setOption("skipFooter", skipFooter + footer.length);
   const first = footer[0]?.cells[0] ?? "";
   const isProse = footer[0]?.filled === 1 && first.split(" ").length > 2;
   const isAlone = fault.line > fittingLine && footer.length > 0;
   if (isAlone && (isApart || isProse || NOTE.test(text))) {
-    return advice(dropFooter, " to drop what stands under the table");
+    return advice(dropFooter, " to drop the lines under the table");
   }
   if (kind === "short") {
     const pad = advice(setOption("padRows", true), " to fill such rows with nulls");
@@ -59,7 +62,7 @@ function adviceFor(fault: RowFault, dialect: Dialect): Advice {
 }
 
 function counts({ text, cells }: RowFault, { width }: Dialect): string {
-  return `${show(text)} has ${plural(cells, "cell")} and the table ${plural(width, "column")}`;
+  return `${show(text)} has ${plural(cells, "cell")}, but the table has ${plural(width, "column")}`;
 }
 
 export function rowError(source: string, fault: RowFault, dialect: Dialect): CsvError {
@@ -75,7 +78,7 @@ export function rowError(source: string, fault: RowFault, dialect: Dialect): Csv
       adviceFor(fault, dialect),
     );
   }
-  const problem = `the rows from here on have a tiny part of the table's ${dialect.width} ` +
+  const problem = `the rows from here on have far fewer cells than the table's ${dialect.width} ` +
     "columns, and filling them would take too much memory; check the header";
   return lineError(source, line, problem);
 }
@@ -88,10 +91,10 @@ export function rowWarning(fault: RowFault, dialect: Dialect): CsvGuess {
     const delimiter = show(String.fromCharCode(dialect.delimiter));
     return guessOf(
       { ...about, value: "error" },
-      `Line ${line}, ${show(text)}, has ${plural(cells, "cell")} and line ` +
-        `${dialect.clues!.usualLine} has ${dialect.usualCells}. Those past the header are empty ` +
-        `and were dropped, but a cell that holds ${delimiter} without quotes would have moved ` +
-        "the others; check both lines",
+      `Line ${line}, ${show(text)}, has ${plural(cells, "cell")}, but line ` +
+        `${dialect.clues!.usualLine} has ${dialect.usualCells}. The extra cells are empty and ` +
+        `were dropped. Check both lines: a value with ${delimiter} in it and no quotes would ` +
+        "move the values after it to the wrong columns",
     );
   }
   const [value, action] = kind === "truncated"

@@ -22,6 +22,8 @@ export interface Shape extends Table {
 
 /** The earlier wins a tie: commas are the likeliest to be part of a cell. */
 const DELIMITERS = ["\t", ";", "|", ","];
+/** Spaces are too common to try in every file. R's `write.table` puts them between quoted names. */
+const SPACED_NAMES = /^"[^"\r\n]*"( "[^"\r\n]*")+\r?\n/;
 
 /** The number of cells that most rows of several cells have, and how far such rows are filled. */
 function usualExtent(rows: readonly SampleRow[]): number {
@@ -165,7 +167,8 @@ function scoreOf({ titles, rows }: Shape, { quote = '"' }: CsvOptions): number {
 }
 
 export function findShape(sample: Text, options: CsvOptions): Shape {
-  const [best] = DELIMITERS.filter((delimiter) =>
+  const isSpaced = options.quote === undefined && SPACED_NAMES.test(sample.text);
+  const [best] = (isSpaced ? [" "] : DELIMITERS).filter((delimiter) =>
     delimiter !== options.quote && delimiter !== options.escape
   )
     .filter((delimiter) => sample.text.includes(delimiter))

@@ -45,7 +45,7 @@ export function parseColumn(
     if (!text) return;
     const value = PARSERS[type](text);
     if (value !== undefined) return void (values[row] = value);
-    throw new RangeError(`Cannot read ${what}: ${show(text)} is no ${type}; give another type`);
+    throw new RangeError(`Cannot read ${what}: ${show(text)} is not a ${type}; give another type`);
   });
   return { type, values, validity };
 }

@@ -55,9 +55,13 @@ function select(path: string, listing: Listing, { ending, warn }: Selector): Mem
   }
   const names = (found: typeof files) => listNames(found.map((file) => file.path));
   if (other.length > 0) {
-    warn(`Skipped ${names(other)} for having another ending; give a pattern to choose the files`);
+    warn(
+      `Skipped ${names(other)}, which may be in another format; give a pattern to choose the files`,
+    );
   }
-  if (empty.length > 0) warn(`Skipped ${names(empty)} for being empty`);
+  if (empty.length > 0) {
+    warn(`Skipped the empty ${empty.length > 1 ? "files" : "file"} ${names(empty)}`);
+  }
   if (hiddenFolders.some((folder) => folder.endsWith("_delta_log"))) {
     warn(`${path} is a Delta table, whose log is not read, so deleted and old rows are included`);
   }

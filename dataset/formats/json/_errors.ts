@@ -6,6 +6,7 @@ import type { JsonChunk } from "./_chunks.ts";
 import type { Fault } from "./_records.ts";
 
 const SHOWN_BYTES = 80;
+const [SPACE, COMMA] = [0x20, 0x2c];
 export const TOO_MANY_KEYS = "the records have too many different keys to be the columns of a " +
   "table; move the keys that are data into a nested object";
 export const CUT_SHORT = "the file ends in the middle of the JSON; fetch or write it again";
@@ -33,6 +34,10 @@ function problemOf({ kind, offset }: Fault, { bytes, layout, isTooLong }: JsonCh
   if (offset >= bytes.length) return CUT_SHORT;
   const rest = new TextDecoder().decode(bytes.slice(offset, offset + SHOWN_BYTES));
   const text = rest.split(/\r?\n/)[0]!;
+  const before = bytes.findLastIndex((byte, at) => at < offset && byte > SPACE);
+  if (bytes[before] === COMMA && /^[\]}]/.test(text)) {
+    return `JSON allows no comma before ${show(text[0])}; remove the comma`;
+  }
   if (kind === "no record") {
     const wanted = layout === LINES || layout === SEQUENCE ? "each line" : "each item of the array";
     return `${show(text)} is not a record; ${wanted} must be an object such as {"a": 1}`;

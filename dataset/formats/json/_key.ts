@@ -81,7 +81,7 @@ export class Key {
     this.add(stats, line);
     if (this.#traits & MISFIT) {
       const fix = advice("correct it in the file, or ", setType(name, "string"));
-      this.#refuse(this.#first(MISFIT), `is no ${before}; `, fix);
+      this.#refuse(this.#first(MISFIT), `is not a ${before}; `, fix);
     }
     if (this.type === before) return;
     const fresh = this.#examples.slice(known).sort((a, b) => a.line - b.line);

@@ -16,6 +16,8 @@ const CASES = [
   ["a,b\n1,2\n# a remark\n3,4\n", {}, /1 cell/, AB],
   ["a,b\n1,2\n// a, b, c\n3,4\n", {}, /3 cells/, AB],
   ["a,b\n1,2\n# one, two\n3,4\n", {}, /looks like a comment/, AB],
+  ["a,b\n1,x\\,y\n", {}, /3 cells/, { a: [1], b: ["x,y"] }],
+  ["a b\n1 2\n3 4\n", {}, /spaces separate/, AB],
   ["a,b\n1,2,x\n3,4\n", {}, /3 cells/, AB],
   ["a,b\n1,2,x\n3,4,x\n", {}, /3 cells/, { a: [1, 3], b: [2, 4] }],
   ["a,b\nu,v,w\nx,y,z\n", { skipRows: 0, rowNames: false }, /is a title/, { u: ["x"], v: ["y"], w: ["z"] }],

@@ -91,3 +91,11 @@ Deno.test("a title with more cells than the table is skipped", async () => {
   await assertReads("Run,7,by,Ann\nLamp,on,at,9\nnm,abs\n1,2\n3,4\n", { nm: [1, 3], abs: [2, 4] });
   await assertRefuses("a,b,c\nx,y\nu,v\n", 2, /padRows/);
 });
+
+Deno.test("R's table with spaces between its cells needs no option", async () => {
+  const table = await readCsv(new Blob(['"w" "full name"\n"r1" 1.5 "Li, Bo"\n"r2" 3 NA\n']));
+  assert.deepEqual(table.toRows(), [
+    { column1: "r1", w: 1.5, "full name": "Li, Bo" },
+    { column1: "r2", w: 3, "full name": null },
+  ]);
+});

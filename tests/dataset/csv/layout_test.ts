@@ -117,7 +117,7 @@ Deno.test("broken rows are refused with their line", async () => {
   await assertRefuses('a,b\n1,"open\n2,"x"\n', 2, /does not close/);
   await assertRefuses('a,b\r\n1,2\r\n"say "hi"",3\r\n', 3, /twice/);
   await assertRefuses('"a,b\n1,2\n', 1, /does not close/);
-  await assertRefuses("a,b\n1,2\n\n3,4,5\n", 4, /3 cells and the table 2 columns/);
+  await assertRefuses("a,b\n1,2\n\n3,4,5\n", 4, /3 cells, but the table has 2 columns/);
   await assertRefuses("a,b\n1,2,3\n4,5,6\n7,8,9\n", 2, /3 cells/);
   await assertRefuses("a,b\nx,1,u\ny,2,v\n", 2, /3 cells/);
   await assertRefuses("name\nSmith, John\nDoe, Jane\n", 2, /2 cells/);

@@ -32,7 +32,7 @@ Deno.test("columns are matched by name, and each file has its own dialect", asyn
     file: [`${folder.path}/a.csv`, `${folder.path}/b.csv.gz`],
   });
   for (
-    const said of [/README\.md for having/, /d\.csv for being empty/, /"note" is not in .*a\.csv/]
+    const said of [/README\.md, which may/, /empty file .*d\.csv/, /"note" is not in .*a\.csv/]
   ) {
     assert.equal(warnings.filter((warning) => said.test(warning)).length, 1, `${said}`);
   }

@@ -92,8 +92,8 @@ Deno.test("a type that is given converts, or names the value that does not", asy
   assert.deepEqual(await as("string", "1.10", '"2020-01-02"'), ["1.10", "2020-01-02"]);
   assert.deepEqual(await as("date", '"Jan 2 2020"'), ["2020-01-02"]);
   await assert.rejects(as("bigint", "1", "1.5"), /line 2: "1.5" in column "a" is no bigint/);
-  await assert.rejects(as("date", '"01/02/2020"'), /is no date/);
-  await assert.rejects(as("number", '"1,234"'), /is no number/);
+  await assert.rejects(as("date", '"01/02/2020"'), /is not a date/);
+  await assert.rejects(as("number", '"1,234"'), /is not a number/);
   await assert.rejects(read(lines(1), { types: { b: "string" } }), /column "b"/);
   assert.throws(() => scanJson("x", { types: { a: "int" } }), /one of "number"/);
 });
@@ -107,7 +107,8 @@ Deno.test("bad JSON is an error with its line", async () => {
     [`${good}[1]\n`, 3, /"\[1\]" is not a record/],
     [`${good}{"a":"x`, 3, /ends in the middle/],
     [join(good, '{"a":"', [0xe9], '"}'), 3, /not UTF-8/],
-    ['[\n{"a":1},\n{"a":[1,]}]', 3, /not valid/],
+    ['[\n{"a":1},\n{"a":[1,]}]', 3, /no comma before "]"/],
+    ['[{"a":1},\n]', 2, /no comma before "]"/],
     ['[\n{"a":1}\n', 3, /ends in the middle/],
     ['[{"a":1}]\n[{"a":2}]', 2, /not valid/],
     ["[1,2]", 1, /is not a record/],
