@@ -17,12 +17,14 @@ export async function duckdb(): Promise<DuckDBConnection> {
   return await (await DuckDBInstance.create(":memory:", { threads: "2" })).connect();
 }
 
-/** The path of a query's rows as a CSV file, written by DuckDB on first use. */
+/** The path of a query's rows as a CSV or JSON Lines file, written by DuckDB on first use. */
 export async function generatedCsv(name: string, query: string): Promise<string> {
   const path = dataPath(name);
   if (!existsSync(path)) {
     const connection = await duckdb();
-    await connection.run(`copy (${query}) to '${path}.part' (format csv)`);
+    await connection.run(
+      `copy (${query}) to '${path}.part' (format ${name.endsWith(".jsonl") ? "json" : "csv"})`,
+    );
     connection.closeSync();
     await Deno.rename(`${path}.part`, path);
   }

@@ -37,6 +37,8 @@ export interface ChunkReader {
 }
 
 const TURN_MS = 10;
+/** Until then, calls to the file system block. It is shared, since many files may each be short. */
+let turnAt = 0;
 
 /** Settles as `work` does, or rejects as soon as the signal aborts. */
 export function untilAborted<T>(work: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
@@ -137,13 +139,18 @@ function readRange(file: OpenFile, start: number, bytes: Uint8Array): Uint8Array
  * block, but for one every `TURN_MS`, which gives timers and other I/O their turn.
  */
 function inTurns(file: OpenFile): RawReader["readSome"] {
-  let turnAt = 0;
   return async (into) => {
     if (performance.now() < turnAt) return file.readSync(into) ?? 0;
     const count = await file.read(into) ?? 0;
     turnAt = performance.now() + TURN_MS;
     return count;
   };
+}
+
+/** Only a plain file is opened by a blocking call: opening a pipe waits for its writer. */
+async function openInTurn(path: string | URL): Promise<OpenFile> {
+  const isQuick = performance.now() < turnAt && system().statSync(path).isFile;
+  return isQuick ? system().openSync(path) : await system().open(path);
 }
 
 export async function fileReader(path: string | URL, localPath?: string): Promise<RawReader> {
@@ -153,7 +160,7 @@ export async function fileReader(path: string | URL, localPath?: string): Promis
       `Cannot read ${name}: there are no files here; give a full URL, a Blob or a stream`,
     );
   }
-  const file = await system().open(path).catch((error) => Promise.reject(openFailure(error, name)));
+  const file = await openInTurn(path).catch((error) => Promise.reject(openFailure(error, name)));
   try {
     const status = file.statSync();
     const { isFile, isDirectory, size } = status;

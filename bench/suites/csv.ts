@@ -1,6 +1,6 @@
 import pl from "nodejs-polars";
 import { inferSchema, initParser } from "udsv";
-import { readCsv, scanCsv } from "../../dataset/mod.ts";
+import { readCsv, readJson, scanCsv } from "../../dataset/mod.ts";
 import { Pool } from "../../parallel/mod.ts";
 import { duckdb, flightsCsv, generatedCsv, groupingCsv } from "../_flights.ts";
 import {
@@ -70,13 +70,13 @@ async function timed<T>(load: () => T | Promise<T>, check: (loaded: T) => unknow
  * Each loads the whole file, and answers with its rows and, off the clock, a column's maximum.
  * polars leaves dates as text, as parsing them would be most of its time.
  */
-function loaders(column: string): Row["contenders"] {
+function loaders(column: string, read = readCsv): Row["contenders"] {
   const summary = (frame: pl.DataFrame) => [frame.height, Number(frame.getColumn(column).max())];
   return (path, engines) => {
     const { database, pool } = engines;
     const all = [
       ...ours(pool, (options) =>
-        timed(() => readCsv(path, options), (table) => [
+        timed(() => read(path, options), (table) => [
           table.length,
           table.aggregate({ most: `max(${column})` }).column("most")[0],
         ])),
@@ -163,6 +163,13 @@ const ROWS: Row[] = [
     contenders: loaders("x2"),
     rounds: 3,
   },
+  {
+    work: "flights as JSON Lines, 1 M rows: loaded whole",
+    file: async () => await generatedCsv("flights.jsonl", `from '${await flightsCsv()}' limit 1e6`),
+    contenders: (path, engines) =>
+      loaders("delay", readJson)(path, engines).filter(({ name }) => name !== "polars"),
+    targets: [{ against: "DuckDB", ratio: 0.7 }],
+  },
   // Last, because udsv leaves much garbage.
   {
     work: "A tenth of the flights CSV: loaded whole",
@@ -173,7 +180,7 @@ const ROWS: Row[] = [
   },
 ];
 
-export const title = "CSV";
+export const title = "CSV and JSON";
 
 const suite: Suite = async function* () {
   await using pool = new Pool({ size: 2, idleTimeout: Infinity });

@@ -77,6 +77,8 @@ export interface Splits<Split, Note = undefined>
   readonly worker?: ((split: Split) => Promise<WorkerTask | undefined>) | undefined;
   /** What a worker is given in place of the split, or a promise of it. */
   portable?(split: Split): unknown;
+  /** So many splits go to a worker in one message, where a message costs much beside a split. */
+  readonly perMessage?: number;
   /** Sees each outcome in order. A split that it returns is decoded here and reviewed instead. */
   review?(split: Split, outcome: Outcome<Note>): Split | void;
   /** The split's own pipeline, in place of the request's. */

@@ -11,6 +11,7 @@ import {
   type Pipeline,
   runDecoded,
 } from "./_pipeline.ts";
+import { bundling } from "./_bundles.ts";
 import { portablePipeline } from "./_portable.ts";
 
 /** Decodes each split and runs the pipeline on its batches, here or in the pool, in order. */
@@ -27,6 +28,7 @@ export async function* runSplits<Split, Note, Sink extends OperatorSpec>(
     work().catch((error) => Promise.reject(splits.explain?.(error, split) ?? error));
   const runHere = (split: Split) =>
     explained(split, async () => runDecoded(await decode(split), pipelineOf(split)));
+  const send = bundling(splits.perMessage ?? 1);
   const runInPool = (split: Split, pool: Pool, { signal }: { signal?: AbortSignal }) =>
     explained(split, async () => {
       const task = await worker!(split);
@@ -34,7 +36,7 @@ export async function* runSplits<Split, Note, Sink extends OperatorSpec>(
       const posted = portable ? await portable(split) : split;
       const run = tasks<Module>(task.url)[task.name]!;
       const plain = portablePipeline(pipelineOf(split), toShared);
-      return await pool.run(run, [posted, plain], { signal });
+      return await send(pool, run as never, [posted, plain], signal) as Result;
     });
   const job = { ...splits, runHere, runInPool: worker && runInPool };
   for await (let { part: split, result } of runParts<Split, Result>(job, options)) {

@@ -1,9 +1,10 @@
 import * as fc from "fast-check";
 import assert from "node:assert/strict";
-import { KEEP_BLANK_ROWS, MISFIT } from "../../asm/csv_codes.ts";
+import { BARE, KEEP_BLANK_ROWS, MISFIT, NUMBER } from "../../asm/csv_codes.ts";
 import { ColumnParser } from "../../dataset/formats/csv/_columns.ts";
 import { Grid } from "../../dataset/formats/csv/_grid.ts";
 import { familyOf } from "../../dataset/formats/csv/_infer_type.ts";
+import { loadText } from "../../dataset/formats/csv/_machine.ts";
 import { getBit } from "../../column/bitmap.ts";
 import { entryText } from "../../column/dictionary.ts";
 
@@ -12,7 +13,8 @@ const DAY = 86_400_000;
 function parse(cells, type, { decimal = ".", order = "dmy" } = {}) {
   const bytes = new TextEncoder().encode(cells.join("\n") + "\n");
   const dialect = { delimiter: 9, quote: 0x22, width: 1, required: 1, trim: false, nullValues: [] };
-  const grid = new Grid({ bytes, line: 1 }, { ...dialect, rules: KEEP_BLANK_ROWS });
+  const rules = { usualCells: 1, rules: KEEP_BLANK_ROWS };
+  const grid = new Grid(loadText(bytes), bytes.length, { line: 1 }, { ...dialect, ...rules });
   const families = type === "string" ? [] : [familyOf(type)];
   const { column, stats } = new ColumnParser(grid, bytes.length)
     .read({ column: 0, format: { type, decimal, order }, families, known: 0 });
@@ -20,7 +22,7 @@ function parse(cells, type, { decimal = ".", order = "dmy" } = {}) {
     if (column.validity && !getBit(column.validity, row)) return null;
     return column.dictionary ? entryText(column.dictionary, value) : value;
   });
-  return { values, column, fits: !(stats.traits & MISFIT) };
+  return { values, column, traits: stats.traits & ~BARE, fits: !(stats.traits & MISFIT) };
 }
 
 function assertNumbers(cells) {
@@ -89,6 +91,26 @@ Deno.test("integers and nulls keep their values at every length and width", asyn
     numRuns: 2000,
   });
   assert.deepEqual(parse(longs, "bigint").values, longs);
+});
+
+Deno.test("a short cell beside an integer is read as it is alone", async () => {
+  const cell = fc.string({ unit: fc.constantFrom(..."0011999--+. /:e"), maxLength: 10 });
+  for (const text of await fc.sample(cell, { seed: 8, numRuns: 3000, unbiased: true })) {
+    // After a null, cells are parsed one at a time.
+    const alone = parse(["", text], "number");
+    const [left, right] = [parse([text, 7], "number"), parse([-12, text], "number")];
+    assert.deepEqual(
+      [left.traits | NUMBER, right.traits | NUMBER],
+      Array(2).fill(alone.traits | NUMBER),
+      text,
+    );
+    if (!alone.fits) continue;
+    assert.deepEqual(
+      [...left.values, ...right.values],
+      [alone.values[1], 7, -12, alone.values[1]],
+      text,
+    );
+  }
 });
 
 Deno.test("numbers read as Intl writes them in each locale", async () => {

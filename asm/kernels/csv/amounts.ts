@@ -9,7 +9,7 @@ import {
   UNSURE_COMMA,
   UNSURE_POINT,
 } from "../../csv_codes";
-import { byteAt, isDigit, PLUS, POINT, skipBlanks, trimBlanks } from "./bytes";
+import { byteAt, hasDigit, isDigit, PLUS, POINT, skipBlanks, trimBlanks } from "./bytes";
 import { minusLength, NARROW_SPACE, parseNumber, threeBytes } from "./notation";
 
 const PERCENT_SIGN: u32 = 0x25;
@@ -79,6 +79,7 @@ export function parseAmount(
   powers: usize,
   out: usize,
 ): u32 {
+  if (!inline.always(hasDigit(start, end))) return MISFIT;
   let kind: u32 = 0, minuses = 0, usesPoint = false, hasCurrency = false;
   // Brackets and a minus stand on either side of the currency: -$5, $-5, ($5) and $(5).
   for (let pass = 0; pass < 2 && start < end; pass++) {

@@ -21,6 +21,11 @@ export function isDigit(byte: u32): bool {
   return byte - ZERO < 10;
 }
 
+export function hasDigit(at: usize, end: usize): bool {
+  while (at < end && !isDigit(byteAt(at))) at++;
+  return at < end;
+}
+
 /** The first `length` bytes at `at`, for a length from 1 to 8. */
 export function loadPrefix(at: usize, length: usize): u64 {
   return load<u64>(at) & (<u64> -1 >> <u64> (64 - length * 8));

@@ -38,6 +38,29 @@ function isEmpty(at: usize, end: usize, delimiter: u32, quote: u32): bool {
 }
 
 /**
+ * Lists the records up to the first that needs a closer look, and returns how
+ * many. With no call in the loop, its variables stay in registers.
+ */
+function listPlainRows(
+  lineEnds: usize,
+  most: i32,
+  first: u32,
+  width: u32,
+  delimiter: u32,
+  quote: u32,
+  rows: usize,
+): i32 {
+  let count = 0;
+  for (; count < most; count++) {
+    const last = load<u32>(lineEnds + (count << 2)), lead = byteAt(load<u32>(first) + 1);
+    if (last - first != width << 2 || lead <= SPACE || lead == delimiter || lead == quote) break;
+    store<u64>(rows + (count << 3), <u64> last << 32 | first);
+    first = last;
+  }
+  return count;
+}
+
+/**
  * Lists in `rows` the records that hold data, and returns how many. A row needs `required` cells,
  * and any beyond `width` must be empty. Lists in `faults` three u32 for each row that does not fit:
  * what is wrong, its address and its number of cells. Stores two u32 at `report`: the number of
@@ -60,7 +83,10 @@ export function checkRows(
   let out = rows, last = separators, skipped = 0, faultCount = 0, isEven = true;
   const blankQuote: u32 = rules & QUOTED_BLANKS ? quote : NO_QUOTE;
   const plainCount = usual == width ? width : 0;
-  for (let record = 0; record < records; record++) {
+  const plain = listPlainRows(lineEnds, records, last, plainCount, delimiter, blankQuote, rows);
+  if (plain) last = load<u32>(lineEnds + ((plain - 1) << 2));
+  out += plain << 3;
+  for (let record = plain; record < records; record++) {
     const first = last;
     last = load<u32>(lineEnds + (record << 2));
     const start = <usize> load<u32>(first) + 1, count = <u32> (last - first) >> 2;
@@ -173,6 +199,24 @@ export function locateCells(
     store<u32>(cells + i, end, 4);
   }
   return traits;
+}
+
+/** As `locateCells`, for text that has no quotes and is not trimmed. It hardly reads the text. */
+export function locateBareCells(rows: usize, count: i32, column: u32, cells: usize): u32 {
+  let any: u64 = 0;
+  for (const end = rows + (<usize> count << 3); rows < end; rows += 8, cells += 8) {
+    const after = load<u32>(rows) + (column << 2) + 4, last = load<u32>(rows, 4);
+    let cell: u64 = 0;
+    if (after <= last) {
+      // Two separators side by side are the cell, once its start has moved past the first.
+      cell = load<u64>(after - 4) + 1;
+      if (after == last) cell -= <u64> (byteAt(<usize> (cell >> 32) - 1) == CR) << 32;
+      if (<u32> cell >= <u32> (cell >> 32)) cell = 0;
+    }
+    store<u64>(cells, cell);
+    any |= cell;
+  }
+  return any ? BARE : 0;
 }
 
 /** Makes null each cell that is the `length` bytes at `text`, or those with blanks around them. */

@@ -48,15 +48,16 @@ export function lastDigits(end: usize, count: usize): v128 {
   return v128.and(digits, i8x16.lt_s(distances, i8x16.splat(<i8> count)));
 }
 
-/** As `appendDigits`, for what `lastDigits` gives: joined in pairs, fours and eights. */
-export function appendVector(mantissa: u64, digits: v128, count: usize): u64 {
+/** The two numbers of eight digits, as the low two i32: joined in pairs, fours and eights. */
+export function joinEights(digits: v128): v128 {
   const pairs = i16x8.shr_u(i16x8.mul(digits, i16x8.splat(0x0a01)), 8);
   const fours = i32x4.dot_i16x8_s(pairs, i32x4.splat(0x1_0000 + 100));
-  const eights = i32x4.dot_i16x8_s(
-    i16x8.narrow_i32x4_s(fours, fours),
-    i32x4.splat(0x1_0000 + 10_000),
-  );
-  const both = <u64> i64x2.extract_lane(eights, 0);
+  return i32x4.dot_i16x8_s(i16x8.narrow_i32x4_s(fours, fours), i32x4.splat(0x1_0000 + 10_000));
+}
+
+/** As `appendDigits`, for what `lastDigits` gives. */
+export function appendVector(mantissa: u64, digits: v128, count: usize): u64 {
+  const both = <u64> i64x2.extract_lane(inline.always(joinEights(digits)), 0);
   return mantissa * load<u64>(SCALES + (count << 3)) + (both & 0xffffffff) * 100_000_000 +
     (both >> 32);
 }

@@ -9,12 +9,12 @@
 // The byte before a chunk is a line feed, and OVERRUN zero bytes follow it.
 export { findRecords, tokenize } from "./tokenize";
 export { firstInvalidUtf8, firstNonAscii } from "./utf8";
-export { blankBareNa, blankCells, checkRows, locateCells } from "./cells";
+export { blankBareNa, blankCells, checkRows, locateBareCells, locateCells } from "./cells";
 export { parseBigints, parseNumbers } from "./numbers";
 export { narrowToDays, parseTimes } from "./times";
 export { parseBooleans } from "./words";
 export { keepCopiable } from "./spelling";
 export { parseTexts } from "./texts";
-export { narrowToInt32, packValidity } from "./pack";
+export { narrowInt32s, narrowToInt32, packValidity } from "./pack";
 // JSON shares the kernels that parse cells.
 export { findJsonRecords, locateJsonValues, parseJsonRecords } from "./json_records";

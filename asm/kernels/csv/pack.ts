@@ -35,3 +35,17 @@ export function narrowToInt32(values: usize, count: i32, out: usize): i32 {
   if (v128.any_true(lost)) return -1;
   return 32 - clz(i32x4.extract_lane(used, 0) | i32x4.extract_lane(used, 1));
 }
+
+/** Keeps the low 1 or 2 bytes of each u32, in place. Masking first keeps `narrow` from saturating. */
+export function narrowInt32s(values: usize, count: i32, bytes: u32): void {
+  const mask = i32x4.splat(bytes == 1 ? 0xff : 0xffff);
+  for (let row: usize = 0; row < <usize> count; row += 8) {
+    const at = values + (row << 2);
+    const halves = i16x8.narrow_i32x4_u(
+      v128.and(v128.load(at), mask),
+      v128.and(v128.load(at, 16), mask),
+    );
+    if (bytes == 2) v128.store(values + (row << 1), halves);
+    else v128.store64_lane(values + row, i8x16.narrow_i16x8_u(halves, halves), 0);
+  }
+}

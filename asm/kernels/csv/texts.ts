@@ -4,7 +4,7 @@ import { loadPrefix } from "./bytes";
 
 const GOLDEN: u64 = 0x9e3779b97f4a7c15;
 const LONG: u64 = 0xff00000000000000;
-/** After this many entries without a repeat, looking texts up is not worth its time. */
+/** After this many entries, the repeats so far show whether looking texts up is worth its time. */
 const TRIAL_ENTRIES: u32 = 512;
 /** So many probes for one text mean keys chosen to collide. */
 const MAX_PROBES = 200;
@@ -33,6 +33,35 @@ function append(start: usize, length: usize, entry: u32, offsets: usize, bytes: 
   store<u32>(offsets + (entry << 2), offset + length, 4);
 }
 
+/** Among `n` of `d` texts, about `n * n / 2 / d` repeat. Rare means `d` is over twice `count`. */
+function areRare(repeats: u32, count: i32): bool {
+  return <u64> repeats * count < TRIAL_ENTRIES * TRIAL_ENTRIES / 4;
+}
+
+/**
+ * From `row` on, gives cells their codes while each is a short text that is in its first slot.
+ * Returns the row that it stopped at. So small a loop keeps its variables in registers.
+ */
+function findShortTexts(
+  cells: usize,
+  row: u32,
+  count: u32,
+  table: usize,
+  bits: u32,
+  keys: usize,
+  codes: usize,
+): u32 {
+  for (; row < count; row++) {
+    const start = load<u32>(cells + (row << 3)), length = load<u32>(cells + (row << 3), 4) - start;
+    if (length - 1 > 6) break;
+    const key = inline.always(loadPrefix(start, length)) | (<u64> length << 56);
+    const entry = load<u32>(table + (<u32> ((key * GOLDEN) >> <u64> (64 - bits)) << 2));
+    if (!entry || load<u64>(keys + ((entry - 1) << 3)) != key) break;
+    store<u32>(codes + (row << 2), entry - 1);
+  }
+  return row;
+}
+
 /**
  * Stores a u32 code for each cell, a u32 of `filled` that is 0 for null, and the dictionary in
  * `offsets` and `bytes`. `table` is room for `2 ** bits` u32, at least twice `count`, and `keys`
@@ -53,6 +82,7 @@ export function parseTexts(
   const mask = (<u32> 1 << bits) - 1;
   let entries: u32 = 0, nulls: u32 = 0, isDistinct = bits > 0;
   memory.fill(table, 0, 4 << bits);
+  memory.fill(filled, 1, count << 2);
   store<u32>(offsets, 0);
   for (let row: u32 = 0; row < <u32> count; row++) {
     const start = load<u32>(cells + (row << 3)), end = load<u32>(cells + (row << 3), 4);
@@ -80,15 +110,19 @@ export function parseTexts(
       if (!entry) {
         store<u32>(table + (slot << 2), entries + 1);
         store<u64>(keys + (entries << 3), key);
-        if (entries == TRIAL_ENTRIES && row - nulls == entries) isDistinct = false;
+        if (entries == TRIAL_ENTRIES && areRare(row - nulls - entries, count)) isDistinct = false;
       }
     }
+    const isKnown = entry != 0;
     if (!entry) {
       inline.always(append(start, length, entries, offsets, bytes));
       entry = ++entries;
     }
     store<u32>(codes + (row << 2), entry - 1);
-    store<u32>(filled + (row << 2), start);
+    if (!start) store<u32>(filled + (row << 2), 0);
+    else if (isKnown && length <= 7) {
+      row = findShortTexts(cells, row + 1, count, table, bits, keys, codes) - 1;
+    }
   }
   return isDistinct ? entries : -entries;
 }

@@ -12,6 +12,7 @@ import {
   byteAt,
   COLON,
   COMMA,
+  hasDigit,
   isDigit,
   MINUS,
   PLUS,
@@ -175,6 +176,7 @@ function parseTime(start: usize, end: usize, order: u32, out: usize): u32 {
   store<i64>(out, 0);
   end = trimBlanks(start = skipBlanks(start, end), end);
   if (start == end) return 0;
+  if (!inline.always(hasDigit(start, end))) return nullOrMisfit(start, end);
   let traits = parseNumeric(start, end, order, out);
   if (!traits) traits = parseNamed(start, end, out);
   return traits ? traits : nullOrMisfit(start, end);

@@ -162,8 +162,9 @@ function storeLineEnd(out: usize, first: usize, separators: u64, ends: u64): u64
 /**
  * Fills `separators` with the address of the byte before the text, then of each delimiter and line
  * end outside quotes; and `lineEnds` with a pointer into `separators` for each line end. Returns
- * the number of records. It stops at text after a closing quote. Stores three u32 at `report`: the
- * address of that cell, or else 0; the number of line ends; and whether it ended in quotes.
+ * the number of records. It stops at text after a closing quote. Stores four u32 at `report`: the
+ * address of that cell, or else 0; the number of line ends; whether it ended in quotes; and whether
+ * it met a quote at all.
  */
 export function tokenize(
   text: usize,
@@ -179,6 +180,7 @@ export function tokenize(
   let inside: u64 = 0, afterQuote: u64 = 0, stray: u64 = 0, quotedEnds: u64 = 0;
   let out = separators + 4, outEnds = lineEnds;
   store<u32>(separators, text - 1);
+  store<u32>(report, 0, 12);
   for (let block = text; block < text + length && !stray; block += 64) {
     let ends = inline.always(match(block, feeds));
     let borders = ends | inline.always(match(block, delimiters));
@@ -192,6 +194,7 @@ export function tokenize(
       borders |= ends;
       const quotes = inline.always(match(block, quoteBytes));
       if (quotes) {
+        store<u32>(report, 1, 12);
         active = inline.always(toggles(block, quotes, borders, inside, afterQuote, delimiter));
         quoted ^= inline.always(runningXor(active));
         inside = <u64> (<i64> quoted >> 63);

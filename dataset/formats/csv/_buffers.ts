@@ -14,12 +14,18 @@ export const MAX_RECORD_BYTES = 16 * 2 ** 20;
 const POOLED_BYTES = 4 * CHUNK_BYTES;
 /** A smaller one of many files is read before a worker has answered. */
 const POOLED_MEMBER_BYTES = 32_768;
+const BUNDLED_BYTES = 32 * CHUNK_BYTES;
 
 const spare = { plain: [] as Uint8Array[], shared: [] as Uint8Array[] };
 
 export function isWorthPooling({ gzipped, size }: ByteReader, job: SourceOptions): boolean {
   const least = job.memberName ? POOLED_MEMBER_BYTES : POOLED_BYTES;
   return Boolean(job.pool?.size) && (gzipped || (size ?? Infinity) >= least);
+}
+
+/** Workers read the ranges of a large file themselves, so many can be under way at little cost. */
+export function pacingOf({ local, size = 0 }: ByteReader): { perMessage?: number; depth?: number } {
+  return local && size >= BUNDLED_BYTES ? { perMessage: 4, depth: 8 } : {};
 }
 
 /** At least `length` bytes, with any contents. Only the usual size is ever shared. */

@@ -128,10 +128,17 @@ export class CellParser {
       return new Int32Array(bytes.buffer, this.#narrow, rows).slice();
     }
     const bits = kernels.narrowToInt32(values, rows, this.#narrow);
-    const integers = new Int32Array(bytes.buffer, this.#narrow, rows);
-    if (bits > 15) return integers.slice();
     if (bits < 0) return new Float64Array(bytes.buffer, values, rows).slice();
-    return bits > 7 ? new Int16Array(integers) : new Int8Array(integers);
+    return this.#narrowInto(new (bits > 15 ? Int32Array : bits > 7 ? Int16Array : Int8Array)(rows));
+  }
+
+  /** Fills an array with the 32-bit integers that were made last, which all fit it. */
+  #narrowInto<Integers extends Column["values"]>(target: Integers): Integers {
+    const { machine: { kernels, bytes }, rows } = this.#grid;
+    const [from, width] = [this.#narrow, target.BYTES_PER_ELEMENT];
+    if (width < 4) kernels.narrowInt32s(from, rows, width);
+    new Uint8Array(target.buffer).set(bytes.subarray(from, from + rows * width));
+    return target;
   }
 
   /** The cells as text. Equal ones share an entry if it `looksForRepeats`. */
@@ -149,8 +156,7 @@ export class CellParser {
       this.#texts,
     );
     const entries = Math.abs(found);
-    const values = allocateCodes(rows, entries);
-    values.set(wordsAt(machine, this.#narrow, rows));
+    const values = this.#narrowInto(allocateCodes(rows, entries));
     const offsets = entries
       ? wordsAt(machine, this.#offsets, entries + 1).slice()
       : new Uint32Array(2);

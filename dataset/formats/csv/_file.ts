@@ -5,7 +5,7 @@ import { matchFields } from "../../../expr/names.ts";
 import { findFields } from "../../_arguments.ts";
 import type { SourceOptions, Splits } from "../_format.ts";
 import { workerTask } from "../_worker_code.ts";
-import { CHUNK_BYTES, isWorthPooling } from "./_buffers.ts";
+import { CHUNK_BYTES, isWorthPooling, pacingOf } from "./_buffers.ts";
 import { ChunkReader, type Cutting, type LentChunk } from "./_chunks.ts";
 import { Decoding } from "./_decoding.ts";
 import { RowChecks } from "./_row_checks.ts";
@@ -160,6 +160,7 @@ export class CsvFile implements AsyncDisposable {
     return {
       parts: this.#cut(workFor),
       total: reader.size,
+      ...pacingOf(reader),
       sizeOf: (split) => split.size,
       decode: decodeChunk,
       // Nothing is gained by sending away the only chunk.

@@ -86,6 +86,8 @@ export class Grid {
   readonly #dialect: Dialect;
   readonly #rowList: number;
   readonly #spill: number;
+  /** Each cell is just the bytes between two separators. */
+  readonly #isBare: boolean;
   readonly #nullValues: readonly (readonly [address: number, length: number])[];
   /** The offset of each line end before `#searched`. */
   readonly #lineEnds: number[] = [];
@@ -103,7 +105,8 @@ export class Grid {
     const lineEnds = this.allocate(length * 4);
     const records = machine.kernels
       .tokenize(TEXT, length, delimiter, quote, separators, lineEnds, REPORT);
-    const [stray, lines = 0, isCut] = wordsAt(machine, REPORT, 3);
+    const [stray, lines = 0, isCut, hasQuotes] = wordsAt(machine, REPORT, 4);
+    this.#isBare = !hasQuotes && !dialect.trim;
     this.lines = lines;
     this.isCut = isCut === 1;
     machine.extend(lineEnds + records * 4 + OVERRUN);
@@ -154,8 +157,10 @@ export class Grid {
     const { kernels } = this.machine;
     const { delimiter, quote, trim } = this.#dialect;
     const { rows, cells } = this;
-    const traits = kernels
-      .locateCells(this.#rowList, rows, column, delimiter, quote, +trim, this.#spill, cells);
+    const traits = this.#isBare
+      ? kernels.locateBareCells(this.#rowList, rows, column, cells)
+      : kernels
+        .locateCells(this.#rowList, rows, column, delimiter, quote, +trim, this.#spill, cells);
     for (const [text, length] of this.#nullValues) kernels.blankCells(cells, rows, text, length);
     return traits;
   }

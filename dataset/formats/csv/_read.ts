@@ -13,6 +13,7 @@ import type { Chunk } from "./_grid.ts";
 import type { Inference } from "./_inference.ts";
 import { CHANGED, lineError } from "./_messages.ts";
 import { decodeChunk } from "./_parse.ts";
+import { Pile } from "./_pile.ts";
 import { readsAlike } from "./_infer_type.ts";
 
 /** One chunk's rows, as they were read with what was known at the time. */
@@ -26,12 +27,22 @@ interface Part {
   readonly traits: readonly number[];
 }
 
+/** With fewer, joining them at the end costs next to nothing. */
+const PILED_CHUNKS = 8;
+
+/** One for each column, if the source's size tells how much is to come after its first chunk. */
+function pilesFor({ reader, names }: CsvFile, first: Chunk): Pile[] {
+  const chunks = reader.local ? reader.size! / first.bytes.length : 0;
+  return chunks >= PILED_CHUNKS ? names.map(() => new Pile(chunks)) : [];
+}
+
 async function readParts(
   file: CsvFile,
   columns: readonly Inference[],
   job: JobOptions,
-): Promise<Part[]> {
+): Promise<{ parts: Part[]; piles: Pile[] }> {
   const parts: Part[] = [];
+  let piles: Pile[] = [];
   const splits = file.splits(() => file.workOn(columns, true), (_, parsed) => {
     for (const [index, stats] of parsed.stats.entries()) {
       const column = columns[index]!;
@@ -42,17 +53,18 @@ async function readParts(
   for await (const outcome of runSplits(splits, passThrough(columns.length), job)) {
     const { split: { text, work, index }, note: parsed, partials } = outcome;
     if (index < 0) continue;
+    if (index === 0) piles = pilesFor(file, text as Chunk);
     const isKept = "bytes" in text && !file.reader.repeatable;
     parts.push({
       chunk: isKept ? { bytes: text.bytes.slice(), line: text.line } : undefined,
       lines: parsed.lines,
       rows: parsed.rows,
-      columns: [...partials[0]?.columns ?? []],
+      columns: partials[0]?.columns.map((column, i) => piles[i]?.add(column) ?? column) ?? [],
       formats: work.readings.map((reading) => reading.format),
       traits: parsed.stats.map((stats) => stats.traits),
     });
   }
-  return parts;
+  return { parts, piles };
 }
 
 /** Parses again what was read before a later cell changed its column's format. */
@@ -97,7 +109,7 @@ export async function readTable(
   checkOptions("read CSV", { pool }, JOB_RULES);
   await using file = await CsvFile.open(source, settings, { pool, signal });
   const inferences = await file.inferColumns();
-  const parts = await readParts(file, inferences, { pool, signal, onProgress });
+  const { parts, piles } = await readParts(file, inferences, { pool, signal, onProgress });
   for (const column of inferences) column.checkType();
   const reopen = () => CsvFile.open(source, { ...settings, onGuess: undefined }, { pool, signal });
   await revise(file, reopen, inferences, parts, { pool, signal });
@@ -107,7 +119,9 @@ export async function readTable(
   }
   const fields = inferences.map((column) => column.field(true));
   const filled = parts.filter((part) => part.rows > 0);
-  const columns = fields
-    .map(({ type }, index) => concatColumns(type, filled.map((part) => part.columns[index]!)));
+  const columns = fields.map(({ type }, index) => {
+    const pieces = filled.map((part) => part.columns[index]!);
+    return piles[index]?.join(type, pieces) ?? concatColumns(type, pieces);
+  });
   return { fields, columns, rows: parts.reduce((sum, part) => sum + part.rows, 0) };
 }

@@ -2,7 +2,7 @@ import { ARRAY_START, LINES } from "../../../asm/json_codes.ts";
 import { type ByteReader, openSource, type Source } from "../../../io/source.ts";
 import type { SourceOptions, Splits } from "../_format.ts";
 import { workerTask } from "../_worker_code.ts";
-import { CHUNK_BYTES, isWorthPooling } from "../csv/_buffers.ts";
+import { CHUNK_BYTES, isWorthPooling, pacingOf } from "../csv/_buffers.ts";
 import type { FileRange } from "../csv/_load.ts";
 import { LineRanges } from "../csv/_ranges.ts";
 import { type JsonChunk, JsonChunks } from "./_chunks.ts";
@@ -95,6 +95,7 @@ export class JsonFile implements AsyncDisposable {
     return {
       parts: this.#cut(readingsNow),
       total: size,
+      ...pacingOf(this.reader),
       sizeOf: (split) => split.size,
       decode: decodeRecords,
       worker: this.#isPooled ? () => workerTask("runJsonSplit") : undefined,

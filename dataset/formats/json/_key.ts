@@ -55,8 +55,9 @@ export class Key {
     }
     const mix = this.#mix();
     if (!mix) return { name, type };
-    const note = `${show(name)} is text because it ${mix}`;
-    return { name, type, note, hasNumbers: !(traits & (BOOLEAN | NESTED | TIME)) };
+    const hasNumbers = !(traits & (BOOLEAN | NESTED | TIME));
+    const fix = traits & NUMBER ? "convert it with tryNumber" : "compare it as text";
+    return { name, type, note: `${show(name)} is text because it ${mix}; ${fix}`, hasNumbers };
   }
 
   /** Reads it as a type that holds its values, because another file needs that. */

@@ -90,7 +90,7 @@ async function said(content, options, words) {
 
 /** The options that a fix's flag stands for, read back from the command's message. */
 function viaFlag(fix) {
-  const words = inFlagTerms({ message: fix.phrase, fixes: [fix] }).split(" ").slice(1);
+  const words = inFlagTerms({ message: fix.phrase, fixes: [fix] }).match(/'[^']*'|\S+/g).slice(1);
   const { flags } = parseArguments(words.map((word) => word.replaceAll("'", "")), CSV_FLAGS);
   return csvOptions(flags)[fix.option];
 }

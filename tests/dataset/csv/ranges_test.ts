@@ -71,6 +71,44 @@ Deno.test("workers read their own ranges, and give way at a line feed in quotes"
   assert.deepEqual(pooled, await outcome(bytes, options, true));
 });
 
+Deno.test("columns that change their width, type or repeats late are loaded whole", async () => {
+  using folder = folderOf({});
+  const path = `${folder.path}/t.csv`;
+  const cells = fc.constantFrom(
+    (row) => row % 100,
+    (row) => row * 1000,
+    (row) => row / 8,
+    (row) => row % 3 ? `unique ${row}` : "",
+    (row) => `${"long ".repeat(9)}${row}`,
+    (row) => `t${row % 2}`,
+    (row) => row % 2 === 0,
+    (row) => `2020-01-${10 + row % 9}`,
+    (row) => `2020-01-01 10:${10 + row % 9}`,
+    (row) => 2n ** 60n + BigInt(row),
+    () => "",
+  );
+  const property = fc.asyncProperty(cells, cells, fc.nat(300), async (early, late, change) => {
+    const bytes = join(`x,y\n${linesOf(300, (row) => `${(row < change ? early : late)(row)},y`)}`);
+    Deno.writeFileSync(path, bytes);
+    const options = { chunkBytes: 100, header: true };
+    assert.deepEqual(await outcome(path, options), await outcome(bytes, options));
+  });
+  await fc.assert(property, { seed: 2, numRuns: 120 });
+});
+
+Deno.test("a large file goes to workers in bundles, with the same rows and first error", async () => {
+  const rows = (count) => `1,${"x".repeat(97)}\n`.repeat(count);
+  const text = `n,t\n${rows(100_000)}2,7\n${rows(6000)}3\n${rows(80_000)}`;
+  using folder = folderOf({ "t.csv": text });
+  await using pool = new Pool({ size: 2 });
+  const scan = (options) => scanCsv(`${folder.path}/t.csv`, { types: { t: "string" }, ...options });
+  const sums = await scan({ padRows: true }).aggregate({ n: "sum(n)" }, { pool });
+  assert.deepEqual(sums.toRows(), [{ n: 186_005 }]);
+  await assert.rejects(scan().count({ pool }), { line: 106_003 });
+  const failing = scan().filter("n == 2").derive({ d: "toDate(t)" });
+  await assert.rejects(failing.collect({ pool }), /"7"/);
+});
+
 Deno.test("a scan goes on with the file that it opened, if another takes its name", async () => {
   const text = (digit) => `n\n${`${digit.repeat(15)}\n`.repeat(200_000)}`;
   using folder = folderOf({ "t.csv": text("1"), "new.csv": text("2") });

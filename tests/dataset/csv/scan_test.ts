@@ -53,7 +53,7 @@ Deno.test("a late misfit gives readCsv each cell as written, and stops a scan", 
   assert.equal(await scanCsv(bytes).filter("k == 'k'").count(), 1);
 });
 
-Deno.test("a scan stops where it would differ from readCsv, and its advice mends that", async () => {
+Deno.test("a scan stops where it would differ from readCsv, and its advice fixes that", async () => {
   const cases = [
     [String, "00501", /types\.x to "string"/, { types: { x: "string" } }],
     [String, "1582218195625938945", /types\.x to "bigint"/, { types: { x: "bigint" } }],

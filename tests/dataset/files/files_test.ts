@@ -125,7 +125,7 @@ Deno.test("many files give the same sums in a pool, with few open at once", asyn
   ]);
   using folder = folderOf(Object.fromEntries(files));
   await using pool = new Pool({ size: 2 });
-  const { open } = Deno;
+  const { open, openSync } = Deno;
   let [opened, most] = [new Set(), 0];
   const isOpen = (file) => {
     try {
@@ -134,12 +134,13 @@ Deno.test("many files give the same sums in a pool, with few open at once", asyn
       return false;
     }
   };
-  Deno.open = async (...args) => {
-    const file = await open(...args);
+  const watch = (file) => {
     opened = new Set([...opened, file].filter(isOpen));
     most = Math.max(most, opened.size);
     return file;
   };
+  Deno.open = async (...args) => watch(await open(...args));
+  Deno.openSync = (...args) => watch(openSync(...args));
   try {
     const reports = [];
     const sums = (options) =>
@@ -153,7 +154,7 @@ Deno.test("many files give the same sums in a pool, with few open at once", asyn
     assert.ok(most > 0 && most < 20, `${most}`);
     assert.equal([...opened].filter(isOpen).length, 0);
   } finally {
-    Deno.open = open;
+    Object.assign(Deno, { open, openSync });
   }
 });
 

@@ -91,7 +91,7 @@ Deno.test("a type that is given converts, or names the value that does not", asy
   assert.deepEqual(await as("number", '"12"', "3", '""'), [12, 3, null]);
   assert.deepEqual(await as("string", "1.10", '"2020-01-02"'), ["1.10", "2020-01-02"]);
   assert.deepEqual(await as("date", '"Jan 2 2020"'), ["2020-01-02"]);
-  await assert.rejects(as("bigint", "1", "1.5"), /line 2: "1.5" in column "a" is no bigint/);
+  await assert.rejects(as("bigint", "1", "1.5"), /line 2: "1.5" in column "a" is not a bigint/);
   await assert.rejects(as("date", '"01/02/2020"'), /is not a date/);
   await assert.rejects(as("number", '"1,234"'), /is not a number/);
   await assert.rejects(read(lines(1), { types: { b: "string" } }), /column "b"/);
@@ -218,12 +218,12 @@ Deno.test("many files of JSON are one table", async () => {
   assert.deepEqual(valuesOf(await readJson(folder.path, QUIET)), expected);
 });
 
-Deno.test("each small array of records in vega-datasets loads as JSON.parse has it", async () => {
+Deno.test("each array of records in vega-datasets loads as JSON.parse has it", async () => {
   const data = new URL("../data/", import.meta.resolve("vega-datasets"));
   let count = 0;
   for (const { name } of Deno.readDirSync(data)) {
     const url = new URL(name, data);
-    if (!name.endsWith(".json") || Deno.statSync(url).size > 150_000) continue;
+    if (!name.endsWith(".json")) continue;
     const records = JSON.parse(Deno.readTextFileSync(url));
     if (!Array.isArray(records)) continue;
     const table = await readJson(url, QUIET);
