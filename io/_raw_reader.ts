@@ -149,7 +149,8 @@ function inTurns(file: OpenFile): RawReader["readSome"] {
 
 /** Only a plain file is opened by a blocking call: opening a pipe waits for its writer. */
 async function openInTurn(path: string | URL): Promise<OpenFile> {
-  const isQuick = performance.now() < turnAt && system().statSync(path).isFile;
+  const isQuick = typeof path === "string" && performance.now() < turnAt &&
+    system().statSync(path).isFile;
   return isQuick ? system().openSync(path) : await system().open(path);
 }
 

@@ -18,7 +18,7 @@ export interface Choices {
 
 /** Whether one column is really several of numbers, with a space between them. */
 function isSpaced([first, ...body]: Shape["rows"]): boolean {
-  const width = first?.cells[0]!.split(" ").length;
+  const width = first?.cells[0]?.split(" ").length;
   const isRow = ({ cells, quoted }: Shape["rows"][number]) => {
     const words = cells[0]!.split(" ");
     return cells.length === 1 && !quoted[0] && words.length === width &&

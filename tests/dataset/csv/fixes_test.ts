@@ -73,7 +73,7 @@ const CASES = [
   [x('"1"'), {}, /in quotes/, xs(1)],
   [x(""), {}, /no values/, xs(null)],
   [x("03/04/2020"), {}, /may be a date/, xs("2020-04-03"), xs("2020-03-04")],
-  [x("13/04/2020"), { dateOrder: "mdy" }, /no date in the order/, xs("2020-04-13")],
+  [x("13/04/2020"), { dateOrder: "mdy" }, /not a date in the order/, xs("2020-04-13")],
   [x("12/31/99"), {}, /two digits/, xs("12/31/99")],
   [x("2020-01-01 10:00"), { types: { x: "date" } }, /time of day/, xs("2020-01-01T10:00:00.000Z")],
   [x("2020-01-01 10:00:00.1234567"), {}, /microseconds/, xs("2020-01-01 10:00:00.1234567")],
