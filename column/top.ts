@@ -4,7 +4,7 @@ import type { CodeArray, Column } from "./column.ts";
 import { entryCount, trimDictionary } from "./dictionary.ts";
 import { markHeads } from "./groups.ts";
 import { labelRows, loadLabels } from "./labels.ts";
-import { forEachBlock, withScratch } from "./scratch.ts";
+import { forEachBlock, isFloats, withScratch } from "./scratch.ts";
 import { comparable, type SortKey, sortRows } from "./sort.ts";
 import { compressColumn, countBits, takeColumn } from "./take.ts";
 
@@ -99,12 +99,16 @@ function listUpTo(values: Column["values"], descending: boolean, pivot: number):
     const order = { descending, nanLast: true };
     const loaded = scratch.loadWords(values.subarray(pivot, pivot + 1), order);
     const word = arena.view(BigUint64Array, loaded, 1)[0]!;
+    const limit = Number(values[pivot]);
+    const comparesFloats = isFloats(values) && !Number.isNaN(limit);
     const list = arena.allocate(0);
     let found = 0;
     forEachBlock(values.length, (start, end) => {
       arena.extend(list + (found + end - start) * 4);
-      const words = scratch.loadWords(values.subarray(start, end), order);
-      found += kernels.listUpTo(words, end - start, start, word, list + found * 4);
+      const [block, count, out] = [values.subarray(start, end), end - start, list + found * 4];
+      found += comparesFloats
+        ? kernels.listFloatsUpTo(scratch.loadFloats(block), count, start, limit, +descending, out)
+        : kernels.listUpTo(scratch.loadWords(block, order), count, start, word, out);
     });
     return scratch.uint32s(list, found).slice();
   });
@@ -123,14 +127,17 @@ function sidesOf(column: Column, pivot: number): Column["values"] {
   return takeColumn({ type: "number", values: sides }, values as CodeArray).values;
 }
 
-/** A first pass finds each group's `count`th value, and a second the rows that are no later. */
-function findGroupCandidates(
+/**
+ * Rows, in row order, that include the first `count` of each group; or nothing for all rows. A first
+ * pass finds each group's `count`th value, and a second the rows that are no later.
+ */
+export function findGroupCandidates(
   { column, descending }: SortKey,
   groupKeys: readonly Column[],
   rows: number,
   count: number,
 ): Uint32Array | undefined {
-  if (rows <= FEW_ROWS) return undefined;
+  if (rows <= FEW_ROWS || count === 0) return undefined;
   const labels = labelRows(groupKeys, rows);
   if (labels.slots * count > rows / 4) return undefined;
   const { values, validity } = comparable(column);

@@ -194,7 +194,7 @@ export class Scan<out Row extends object = UnknownRow> {
    */
   distinct<Name extends string>(...names: ColumnName<Row, Name>[]): Scan<Row> {
     checkNames("find distinct rows", names);
-    return this.#then({ kind: "distinct", names });
+    return names.length > 0 ? this.#heads(names, 1) : this.#then({ kind: "distinct", names });
   }
 
   /**
@@ -244,7 +244,7 @@ export class Scan<out Row extends object = UnknownRow> {
       },
       head: (count = 5) => {
         checkCount("take the head", "count", count);
-        return this.#then({ kind: "heads", keys, count });
+        return this.#heads(keys, count);
       },
     };
   }
@@ -296,6 +296,13 @@ export class Scan<out Row extends object = UnknownRow> {
 
   #then<Next extends object>(verb: Verb): Scan<Next> {
     return wrapPlan({ ...verb, input: this.#plan });
+  }
+
+  /** After a sort the two are one operator, which holds only the rows that may be kept. */
+  #heads(keys: readonly string[], count: number): Scan<Row> {
+    const plan = this.#plan;
+    if (plan.kind !== "sort" || plan.heads) return this.#then({ kind: "heads", keys, count });
+    return wrapPlan({ ...plan, heads: { keys, count } });
   }
 
   async #open(options: ScanOptions): Promise<OpenScan> {

@@ -23,8 +23,7 @@ export interface AggregateSpec {
 
 export const aggregate: Operator<AggregateSpec, PartialSummary> = {
   partial: ({ grouping }, batch) => summarizePart(grouping, batch),
-  // With so many groups, merging the batches' summaries would cost more than one pass over all.
-  prefersWhole: (partial, rows) => itemsOf(partial) > rows / 4,
+  itemsOf,
 };
 
 /** A checked `aggregate` call. */

@@ -19,7 +19,7 @@ export const heads: Operator<HeadsSpec, Batch> = {
     const bitmap = markHeads(keys.map((key) => batch.columns[key]!), batch.rows, count);
     return gatherBatch(batch, selectionOf(bitmap));
   },
-  prefersWhole: (partial, rows) => partial.rows > rows / 4,
+  itemsOf: (partial) => partial.rows,
 };
 
 /** With no names, every column is a key. */

@@ -29,8 +29,8 @@ export interface Operator<Spec, Partial> {
   partial(spec: Spec, batch: Batch): Partial;
   /** How many rows a batch should have, where the format is free to choose. */
   batchRows?(spec: Spec): number;
-  /** Whether the first partial result shows that one pass over all the rows would cost less. */
-  prefersWhole?(partial: Partial, rows: number): boolean;
+  /** How many items a partial result leaves to be merged, if they can be many. */
+  itemsOf?(partial: Partial): number;
 }
 
 /** Takes partial results in row order. Any call may hand rows on. */

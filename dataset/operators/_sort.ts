@@ -1,6 +1,6 @@
 import type { Field } from "../../column/column.ts";
 import { type SortKey, sortRows } from "../../column/sort.ts";
-import { topRows, topRowsOfGroups } from "../../column/top.ts";
+import { findGroupCandidates, topRows, topRowsOfGroups } from "../../column/top.ts";
 import { checkOptions, show } from "../../internal/check.ts";
 import { checkNames, findFields, isRecord } from "../_arguments.ts";
 import { type LazyColumn, selectAll } from "../_selection.ts";
@@ -14,17 +14,34 @@ export interface Ordering {
   readonly descending: readonly boolean[];
 }
 
-/** Keeps the first `count` rows of an order. `keys` index the batch's columns. */
+/** The first `count` rows that have each combination of `keys`. */
+export interface GroupHeads<Key> {
+  readonly keys: readonly Key[];
+  readonly count: number;
+}
+
+/** Keeps the first `count` rows of an order, or of its `heads`. Keys index the batch's columns. */
 export interface TopSpec {
   readonly kind: "top";
   readonly keys: readonly number[];
   readonly descending: readonly boolean[];
   readonly count: number;
+  readonly heads: GroupHeads<number> | undefined;
 }
 
+/** How many rows wait, at least, before the heads of groups are picked from them. */
+const WAITING_ROWS = 2 ** 20;
+
 export const top: Operator<TopSpec, Batch> = {
-  partial: (spec, batch) => batch.rows > spec.count ? sortBatch(spec, batch) : batch,
-  batchRows: ({ count }) => count < 2 ** 14 ? 2 ** 20 : Infinity,
+  partial(spec, batch) {
+    const { heads, count } = spec;
+    if (!heads) return batch.rows > count ? sortBatch(spec, batch) : batch;
+    const [key] = sortKeysOf(spec, batch);
+    const groupKeys = heads.keys.map((index) => batch.columns[index]!);
+    const indexes = findGroupCandidates(key!, groupKeys, batch.rows, heads.count);
+    return indexes ? gatherBatch(batch, { count: indexes.length, indexes }) : batch;
+  },
+  batchRows: ({ count, heads }) => count < 2 ** 14 && !heads ? 2 ** 20 : Infinity,
 };
 
 export function orderingOf(args: readonly unknown[]): Ordering {
@@ -56,34 +73,45 @@ function findKeys(fields: readonly Field[], names: readonly string[]): number[] 
   });
 }
 
-function sortBatch({ keys, descending, count }: TopSpec, batch: Batch): Batch {
-  const sortKeys = keys.map((key, i) => ({
-    column: batch.columns[key]!,
-    descending: descending[i]!,
-  }));
-  const indexes = topRows(sortKeys, batch.rows, Math.min(count, batch.rows));
+function sortKeysOf({ keys, descending }: TopSpec, { columns }: Batch): SortKey[] {
+  return keys.map((key, i) => ({ column: columns[key]!, descending: descending[i]! }));
+}
+
+function sortBatch(spec: TopSpec, batch: Batch): Batch {
+  const { count, heads } = spec;
+  const { rows, columns } = batch;
+  const keys = sortKeysOf(spec, batch);
+  const indexes = heads
+    ? topRowsOfGroups(keys, heads.keys.map((key) => columns[key]!), rows, heads.count)
+      .subarray(0, count)
+    : topRows(keys, rows, Math.min(count, rows));
   return gatherBatch(batch, { count: indexes.length, indexes });
 }
 
-/** Holds every row, unless only the first few are wanted. */
+/** Holds every row, unless only the first few are wanted, of all or of each group. */
 export function planSort(
   fields: readonly Field[],
   { names, descending }: Ordering,
+  groupHeads?: GroupHeads<string>,
 ): PlannedOperator<TopSpec, Batch> {
   const keys = findKeys(fields, names);
+  const groupKeys = findFields(fields, groupHeads?.keys ?? []);
   return {
     fields,
     prune(wanted, count) {
-      const inputs = [...wanted, ...keys.filter((key) => !wanted.includes(key))];
-      const positions = keys.map((key) => inputs.indexOf(key));
-      const spec = { kind: "top", keys: positions, descending, count } as const;
+      const inputs = [...wanted, ...new Set([...keys, ...groupKeys]).difference(new Set(wanted))];
+      const positionsOf = (some: number[]) => some.map((key) => inputs.indexOf(key));
+      const heads = groupHeads && { keys: positionsOf(groupKeys), count: groupHeads.count };
+      const spec = { kind: "top", keys: positionsOf(keys), descending, count, heads } as const;
       let held: Batch[] = [];
-      let rows = 0;
+      let room = heads ? WAITING_ROWS : count * 2;
       const sort = () => sortBatch(spec, concatBatches(inputs.map((i) => fields[i]!), held));
       const merger = {
         merge(batch: Batch) {
           held.push(batch);
-          if ((rows += batch.rows) > count * 2) [held, rows] = [[sort()], count];
+          if ((room -= batch.rows) >= 0) return;
+          held = [sort()];
+          room = Math.max(held[0]!.rows, heads ? WAITING_ROWS : 0);
         },
         finish() {
           const { rows, columns } = sort();

@@ -45,7 +45,7 @@ const PLANNERS: { [V in Verb as V["kind"]]: Planner<V> } = {
     stage.through(planHeads(stage.fields, distinctKeys(stage.fields, names), 1)),
   heads: ({ keys, count }, stage) =>
     stage.through(planHeads(stage.fields, findFields(stage.fields, keys), count)),
-  sort: ({ ordering }, stage) => stage.through(planSort(stage.fields, ordering)),
+  sort: ({ ordering, heads }, stage) => stage.through(planSort(stage.fields, ordering, heads)),
   unpivot: ({ call }, stage) => stage.reshape(planUnpivot(stage.fields, call)),
   join: async ({ other, call }, stage, { open }) => planJoin(stage, await open(other), call),
   derive({ formulas }, stage) {

@@ -1,7 +1,7 @@
 import type { Value } from "../../column/column.ts";
 import type { Formula } from "../_arguments.ts";
 import type { TableSource } from "../formats/_format.ts";
-import type { Ordering } from "../operators/_sort.ts";
+import type { GroupHeads, Ordering } from "../operators/_sort.ts";
 import type { UnpivotCall } from "../operators/_unpivot.ts";
 import type { JoinCall } from "../operators/join/_check.ts";
 
@@ -13,7 +13,7 @@ export type Verb =
   | { readonly kind: "rename"; readonly renamings: readonly [string, string][] }
   | { readonly kind: "distinct"; readonly names: readonly string[] }
   | { readonly kind: "heads"; readonly keys: readonly string[]; readonly count: number }
-  | { readonly kind: "sort"; readonly ordering: Ordering }
+  | { readonly kind: "sort"; readonly ordering: Ordering; readonly heads?: GroupHeads<string> }
   | { readonly kind: "unpivot"; readonly call: UnpivotCall }
   | { readonly kind: "join"; readonly other: PlanNode; readonly call: JoinCall }
   | { readonly kind: "derive"; readonly formulas: readonly [string, Formula][] }

@@ -74,6 +74,9 @@ Deno.test("a scan of many batches sorts and picks rows as a dataset does, on any
     (table) => table.sortBy("name").filter("key > 2100").head(5),
     (table) => table.filter("x < 3").sortBy("name", "x"),
     (table) => table.distinct("key", "name"),
+    (table) => table.sortBy("x", { descending: true }).groupBy("key").head(2).drop("key"),
+    (table) => table.sortBy("name").distinct("key").head(900),
+    (table) => table.sortBy("x").distinct("key", "x").filter("x < 1").distinct("name"),
     (table) => table.groupBy("key").head(2).drop("key"),
   ];
   for (const size of [0, 2]) {

@@ -18,21 +18,56 @@ function add(at: usize, value: f64): void {
   store<f64>(at, load<f64>(at) + value);
 }
 
+enum Fold {
+  Count,
+  ExactSum,
+  Sum,
+  Spread,
+}
+
+function foldOne(fold: Fold, state: usize, item: usize): void {
+  if (fold == Fold.Count) inline.always(add(state, 1));
+  else if (fold == Fold.ExactSum) inline.always(addExactly(state, item));
+  else if (fold == Fold.Sum) inline.always(addFloat(state, load<f64>(item)));
+  else inline.always(addToSpread(state, load<f64>(item)));
+}
+
+/**
+ * Reads four ids before it writes a state. A load may have to wait until the stores before it know
+ * their addresses, which would chain each row to the last. `fold` is a constant once this is inlined.
+ */
+function foldAll(fold: Fold, ids: usize, floats: usize, count: usize, states: usize): void {
+  const size: usize = fold == Fold.Count ? 8 : RECORD_BYTES;
+  let i: usize = 0;
+  for (; i + 4 <= count; i += 4) {
+    const first = stateOf(states, ids, i, size);
+    const second = stateOf(states, ids, i + 1, size);
+    const third = stateOf(states, ids, i + 2, size);
+    const fourth = stateOf(states, ids, i + 3, size);
+    const item = floats + i * 8;
+    inline.always(foldOne(fold, first, item));
+    inline.always(foldOne(fold, second, item + 8));
+    inline.always(foldOne(fold, third, item + 16));
+    inline.always(foldOne(fold, fourth, item + 24));
+  }
+  for (; i < count; i++) foldOne(fold, stateOf(states, ids, i, size), floats + i * 8);
+}
+
 export function countRows(ids: usize, count: usize, states: usize): void {
-  for (let i: usize = 0; i < count; i++) inline.always(add(stateOf(states, ids, i, 8), 1));
+  inline.always(foldAll(Fold.Count, ids, 0, count, states));
 }
 
 export function mergeCounts(ids: usize, items: usize, count: usize, states: usize): void {
   for (let i: usize = 0; i < count; i++) add(stateOf(states, ids, i, 8), load<f64>(items + i * 8));
 }
 
+function addExactly(state: usize, item: usize): void {
+  v128.store(state, f64x2.add(v128.load(state), v128.load64_lane(item, f64x2.splat(1), 1)));
+}
+
 /** For floats whose every sum is exact, as small integers' are: count and sum in one addition. */
 export function sumExactly(ids: usize, floats: usize, count: usize, states: usize): void {
-  const ones = f64x2.splat(1);
-  for (let i: usize = 0; i < count; i++) {
-    const state = stateOf(states, ids, i, RECORD_BYTES);
-    v128.store(state, f64x2.add(v128.load(state), v128.load64_lane(floats + i * 8, ones, 1)));
-  }
+  inline.always(foldAll(Fold.ExactSum, ids, floats, count, states));
 }
 
 /** Knuth's two-sum: what the addition rounds away is recovered exactly, with no branch. */
@@ -44,17 +79,17 @@ function addCompensated(state: usize, value: f64): void {
   store<f64>(state, load<f64>(state, 16) + ((before - (sum - taken)) + (value - taken)), 16);
 }
 
-export function sumFloats(ids: usize, floats: usize, count: usize, states: usize): void {
+function addFloat(state: usize, value: f64): void {
   const huge = reinterpret<f64>(<u64> (2047 - HUGE_SHIFT) << 52);
   const scale = reinterpret<f64>(<u64> (1023 - HUGE_SHIFT) << 52);
-  for (let i: usize = 0; i < count; i++) {
-    const state = stateOf(states, ids, i, RECORD_BYTES);
-    const value = load<f64>(floats + i * 8);
-    inline.always(add(state, 1));
-    // Infinities and NaN go with the huge values, where they cannot spoil the error term.
-    if (abs(value) < huge) inline.always(addCompensated(state, value));
-    else inline.always(add(state + 24, value * scale));
-  }
+  inline.always(add(state, 1));
+  // Infinities and NaN go with the huge values, where they cannot spoil the error term.
+  if (abs(value) < huge) inline.always(addCompensated(state, value));
+  else inline.always(add(state + 24, value * scale));
+}
+
+export function sumFloats(ids: usize, floats: usize, count: usize, states: usize): void {
+  inline.always(foldAll(Fold.Sum, ids, floats, count, states));
 }
 
 export function mergeSums(ids: usize, items: usize, count: usize, states: usize): void {
@@ -91,19 +126,19 @@ export function mergeBigintSums(ids: usize, items: usize, count: usize, states: 
 }
 
 /** Welford's update, on values less the group's first, so that a large mean costs no precision. */
+function addToSpread(state: usize, value: f64): void {
+  const seen = load<f64>(state) + 1;
+  if (seen == 1) store<f64>(state, value, 8);
+  const shifted = value - load<f64>(state, 8);
+  const step = shifted - load<f64>(state, 16);
+  const mean = load<f64>(state, 16) + step * (1 / seen);
+  store<f64>(state, seen);
+  store<f64>(state, mean, 16);
+  inline.always(add(state + 24, step * (shifted - mean)));
+}
+
 export function spreadFloats(ids: usize, floats: usize, count: usize, states: usize): void {
-  for (let i: usize = 0; i < count; i++) {
-    const state = stateOf(states, ids, i, RECORD_BYTES);
-    const value = load<f64>(floats + i * 8);
-    const seen = load<f64>(state) + 1;
-    if (seen == 1) store<f64>(state, value, 8);
-    const shifted = value - load<f64>(state, 8);
-    const step = shifted - load<f64>(state, 16);
-    const mean = load<f64>(state, 16) + step * (1 / seen);
-    store<f64>(state, seen);
-    store<f64>(state, mean, 16);
-    inline.always(add(state + 24, step * (shifted - mean)));
-  }
+  inline.always(foldAll(Fold.Spread, ids, floats, count, states));
 }
 
 /** Chan's formula for the spread of two samples together. */

@@ -20,6 +20,50 @@ export function listUpTo(words: usize, count: usize, firstRow: u32, pivot: u64, 
   return found;
 }
 
+/** The same for f64 values, which need not become words first. A NaN, the last of all, is left out. */
+export function listFloatsUpTo(
+  floats: usize,
+  count: usize,
+  firstRow: u32,
+  pivot: f64,
+  descending: bool,
+  rows: usize,
+): u32 {
+  const least = descending ? pivot : -Infinity;
+  const greatest = descending ? Infinity : pivot;
+  const limits = f64x2.splat(pivot);
+  let found: u32 = 0;
+  for (let eight: usize = 0; eight < count; eight += 8) {
+    const at = floats + eight * 8;
+    const reaches = descending
+      ? inline.always(anyReaches(at, limits, true))
+      : inline.always(anyReaches(at, limits, false));
+    if (!reaches) continue;
+    for (let i = eight; i < min(eight + 8, count); i++) {
+      const value = load<f64>(floats + i * 8);
+      store<u32>(rows + found * 4, firstRow + <u32> i);
+      found += <u32> (value >= least) & <u32> (value <= greatest);
+    }
+  }
+  return found;
+}
+
+function reach(at: usize, limits: v128, descending: bool): v128 {
+  return descending ? f64x2.ge(v128.load(at), limits) : f64x2.le(v128.load(at), limits);
+}
+
+function anyReaches(at: usize, limits: v128, descending: bool): bool {
+  const low = v128.or(
+    inline.always(reach(at, limits, descending)),
+    inline.always(reach(at + 16, limits, descending)),
+  );
+  const high = v128.or(
+    inline.always(reach(at + 32, limits, descending)),
+    inline.always(reach(at + 48, limits, descending)),
+  );
+  return v128.any_true(v128.or(low, high));
+}
+
 /** Gives the last word of all to each null row. */
 export function nullWordsLast(words: usize, count: usize, validity: usize): void {
   for (let i: usize = 0; i < count; i++) {

@@ -9,6 +9,8 @@ import type { ReadRequest, Splits, TableReader } from "../_format.ts";
 import { decodeBatch, type Dictionaries } from "./_decode.ts";
 
 const BATCH_ROWS = 2 ** 18;
+/** Results that must be merged are cheaper from few batches: about so many, up to this size. */
+const [MERGED_BATCHES, MERGED_BATCH_ROWS] = [12, 2 ** 21];
 /** The least that a job costs: reading its columns once. */
 const NANOSECONDS_PER_BYTE = 0.1;
 
@@ -33,25 +35,28 @@ function splitsOf(
   const operator = operatorOf(sink);
   // Joining batches again would cost more than a pool saves on the join.
   const isOnePass = sink.kind === "rows" && transforms.some(({ kind }) => kind === "join");
-  const size = isOnePass ? Infinity : operator.batchRows?.(sink) ?? BATCH_ROWS;
   const total = table.rows;
+  const firstSize = isOnePass ? Infinity : operator.batchRows?.(sink) ?? BATCH_ROWS;
+  const size = operator.itemsOf ? mergedBatchRows(total) : firstSize;
   const batchOf = ({ start, end }: RowRange) => sliceBatch(table.batch(columns), start, end);
   const bytes = table.batch(columns).columns.reduce(
     (sum, { values }) => sum + values.byteLength,
     0,
   );
   const computes = sink.kind !== "rows" || transforms.some(({ kind }) => kind !== "select");
-  const mayShare = computes && total > size;
+  const mayShare = computes && total > firstSize;
   const isLarge = mayShare && !!poolFor(pool, { nanoseconds: bytes * NANOSECONDS_PER_BYTE });
   let next = 0;
   function* ranges(): Generator<RowRange> {
-    while (next < total) yield { start: next, end: next = Math.min(next + size, total) };
+    while (next < total) {
+      yield { start: next, end: next = Math.min(next + (next > 0 ? size : firstSize), total) };
+    }
   }
   return {
     parts: ranges(),
     total,
     isTimed: !isLarge,
-    leadParts: isLarge ? +!!operator.prefersWhole : undefined,
+    leadParts: isLarge ? +!!operator.itemsOf : undefined,
     sizeOf: ({ start, end }) => end - start,
     decode: (range) => decodeBatch(batchOf(range)),
     worker: mayShare ? tableWorker.locate : undefined,
@@ -64,12 +69,18 @@ function splitsOf(
     },
     review({ start, end }, { note, partials }) {
       restoreDictionaries(partials, note, table.batch(columns));
-      if (start > 0 || end === total || !operator.prefersWhole?.(partials[0], end)) {
-        return undefined;
-      }
+      if (start > 0 || end === total || !operator.itemsOf) return undefined;
+      // With so many items, merging the batches would cost more than one pass over all the rows.
+      if (operator.itemsOf(partials[0]) <= Math.min(end / 2, size / 32)) return undefined;
       return { start, end: next = total };
     },
   };
+}
+
+/** A multiple of 64, so that a batch starts at a whole word of each bitmap. */
+function mergedBatchRows(total: number): number {
+  const share = Math.ceil((total - BATCH_ROWS) / MERGED_BATCHES / 64) * 64;
+  return Math.min(Math.max(share, BATCH_ROWS), MERGED_BATCH_ROWS);
 }
 
 /** Posting makes a new object of a dictionary, and batches are joined fastest if theirs is one. */
