@@ -36,7 +36,7 @@ async function nibabel(job: string, input: string, output: string): Promise<{ ms
 /** The answer is the mean and the spread of the file that it writes. */
 function writer(output: string, write: () => Promise<{ ms: number }>) {
   let answer: number[] | undefined;
-  async function run(): Promise<{ ms: number; answer: number[] }> {
+  async function run(): Promise<{ ms: number; answer: unknown }> {
     const { ms } = await write();
     answer ??= await stats(await readVolume(output)).then(({ mean, std }) => [mean, std]);
     return { ms, answer };
