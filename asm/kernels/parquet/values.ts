@@ -135,3 +135,41 @@ export function findBounds(
   }
   return size == 4 ? boundsOf<i32>(values, count, out) : boundsOf<i64>(values, count, out);
 }
+
+/** Compares the texts of two codes eight bytes at a time. `flip` turns over the top bit of each. */
+function isBefore(bytes: usize, offsets: usize, a: u32, b: u32, flip: u64): bool {
+  const left = load<u32>(offsets + a * 4);
+  const right = load<u32>(offsets + b * 4);
+  const leftLength = load<u32>(offsets + a * 4, 4) - left;
+  const rightLength = load<u32>(offsets + b * 4, 4) - right;
+  const shared = min(leftLength, rightLength);
+  for (let i: u32 = 0; i < shared; i += 8, flip = 0) {
+    const x = load<u64>(bytes + left + i) ^ flip;
+    const y = load<u64>(bytes + right + i) ^ flip;
+    if (x == y) continue;
+    const shift = ctz(x ^ y) & 56;
+    if (i + <u32> (shift >> 3) < shared) return (x >> shift & 255) < (y >> shift & 255);
+  }
+  return leftLength < rightLength;
+}
+
+/** Of one or more u32 codes, writes those of the least and the greatest text, or big-endian integer. */
+export function findTextBounds(
+  bytes: usize,
+  offsets: usize,
+  codes: usize,
+  count: usize,
+  isSigned: bool,
+  out: usize,
+): void {
+  const flip: u64 = isSigned ? 128 : 0;
+  let least = load<u32>(codes);
+  let greatest = least;
+  for (let i: usize = 1; i < count; i++) {
+    const code = load<u32>(codes + i * 4);
+    if (isBefore(bytes, offsets, greatest, code, flip)) greatest = code;
+    else if (isBefore(bytes, offsets, code, least, flip)) least = code;
+  }
+  store<u32>(out, least);
+  store<u32>(out, greatest, 4);
+}

@@ -3,8 +3,9 @@ import type { Column, DataType } from "../../../column/column.ts";
 import type { FileType } from "../../../column/file_type.ts";
 import { nullColumn } from "../../../column/storage.ts";
 import { readBytes, readUuids } from "./_bytes.ts";
+import { decimalType, readDecimals } from "./_decimals.ts";
 import type { Warn } from "./_errors.ts";
-import { decimalType, readDecimals, readFloats, readIntegers } from "./_numbers.ts";
+import { readFloats, readIntegers } from "./_numbers.ts";
 import type { Reading, Stored } from "./_stored.ts";
 import { readDates, readIntervals, readTimes, readTimestamps } from "./_times.ts";
 

@@ -1,12 +1,13 @@
 // The reverse of _convert.ts: a column's values as a file of its type stores them.
 import { getBit } from "../../../column/bitmap.ts";
 import { bytesOf, type Column, type DataType, type Field } from "../../../column/column.ts";
-import { allocateText, entryTexts } from "../../../column/dictionary.ts";
+import { entryTexts } from "../../../column/dictionary.ts";
 import type { FileType } from "../../../column/file_type.ts";
 import { integerRange } from "../../../column/storage.ts";
-import { binaryOf } from "./_bytes.ts";
+import { putUuid, unescapeEntries } from "./_bytes.ts";
 import { mayOverflow, readingOf } from "./_convert.ts";
-import { numberToHalf, unscaledOf } from "./_numbers.ts";
+import { unscaledOf } from "./_decimals.ts";
+import { numberToHalf } from "./_numbers.ts";
 import { parseInterval, parseTime } from "./_times.ts";
 
 /** A value that its column's file type cannot hold. */
@@ -25,6 +26,7 @@ const USUAL: Record<DataType, FileType> = {
 };
 
 const MIN_INT64 = -(2n ** 63n);
+const FIRST_NANO_MICROS = MIN_INT64 / 1000n;
 
 /** The type that a column had in its file, or else the usual one. */
 export function typeToWrite({ type, fileType }: Pick<Field, "type" | "fileType">): FileType {
@@ -33,9 +35,34 @@ export function typeToWrite({ type, fileType }: Pick<Field, "type" | "fileType">
   return fits ? reading.fileType : USUAL[type];
 }
 
-function putInteger(view: DataView, at: number, width: number, value: bigint): void {
+function putInteger(view: DataView, at: number, width: number, value: number | bigint): void {
   if (width === 4) return view.setInt32(at, Number(value), true);
-  for (let i = 0; i < width; i += 8, value >>= 64n) view.setBigInt64(at + i, value, true);
+  if (typeof value === "bigint") {
+    for (let i = 0; i < width; i += 8, value >>= 64n) view.setBigInt64(at + i, value, true);
+    return;
+  }
+  view.setInt32(at, value, true);
+  view.setInt32(at + 4, Math.floor(value / 2 ** 32), true);
+  for (let i = 8; i < width; i += 4) view.setInt32(at + i, value < 0 ? -1 : 0, true);
+}
+
+/** Timestamps as counts of ticks. What lies under a null is left as zero. */
+function ticksOf({ values, validity }: Column, digits: number): BigInt64Array {
+  const [micros, ticks] = [values as BigInt64Array, new BigInt64Array(values.length)];
+  const unit = 10n ** BigInt(Math.abs(digits - 6));
+  for (let row = 0; row < ticks.length; row++) {
+    if (validity && !getBit(validity, row)) continue;
+    if (digits < 6) {
+      ticks[row] = BigInt.asIntN(64, micros[row]! / unit);
+      if (BigInt.asIntN(64, ticks[row]! * unit) !== micros[row]) {
+        throw new Misfit(`${micros[row]} µs`);
+      }
+    } else if (micros[row]! >= FIRST_NANO_MICROS) {
+      ticks[row] = BigInt.asIntN(64, micros[row]! * unit);
+    } // Cutting the earliest nanosecond took it just out of range.
+    else ticks[row] = MIN_INT64;
+  }
+  return ticks;
 }
 
 function checkEach({ values, validity }: Column, fits: (value: number) => boolean): void {
@@ -45,12 +72,12 @@ function checkEach({ values, validity }: Column, fits: (value: number) => boolea
   }
 }
 
-/** The values in one copy, where that is all that it takes. */
+/** The values in one pass, where that is all that it takes. */
 function copied(column: Column, type: FileType, width: number): ArrayBufferView | undefined {
   const values = column.values as Float64Array;
   if (column.type === "string") return undefined;
   if (type.kind === "date" || type.kind === "duration") return values;
-  if (type.kind === "timestamp") return type.digits === 6 ? values : undefined;
+  if (type.kind === "timestamp") return type.digits === 6 ? values : ticksOf(column, type.digits);
   if (type.kind === "float" && type.bits > 16) {
     const Storage = type.bits === 32 ? Float32Array : Float64Array;
     if (values.constructor === Storage) return values;
@@ -67,25 +94,15 @@ function copied(column: Column, type: FileType, width: number): ArrayBufferView 
 }
 
 function putterOf({ values, dictionary }: Column, type: FileType, width: number): Put {
-  const texts = dictionary && entryTexts(dictionary);
+  const texts = dictionary && type.kind !== "uuid" ? entryTexts(dictionary) : undefined;
   const textAt = (row: number) => texts![values[row] as number]!;
-  const integers = (valueAt: (row: number) => bigint): Put => (view, at, row) =>
+  const integers = (valueAt: (row: number) => number | bigint): Put => (view, at, row) =>
     putInteger(view, at, width, valueAt(row));
   switch (type.kind) {
     case "float":
       return (view, at, row) => view.setUint16(at, numberToHalf(values[row] as number), true);
     case "decimal":
       return integers((row) => unscaledOf(texts ? textAt(row) : values[row]!, type));
-    case "timestamp": {
-      const unit = 10n ** BigInt(Math.abs(type.digits - 6));
-      return integers((row) => {
-        const micros = values[row] as bigint;
-        // Cutting the earliest nanosecond took it just out of range.
-        if (type.digits > 6) return micros * unit < MIN_INT64 ? MIN_INT64 : micros * unit;
-        if (micros % unit !== 0n) throw new Misfit(`${micros} µs`);
-        return micros / unit;
-      });
-    }
     case "time":
       return integers((row) => parseTime(textAt(row), type.digits));
     case "interval":
@@ -97,11 +114,8 @@ function putterOf({ values, dictionary }: Column, type: FileType, width: number)
         else view.setUint32(at + 8, Number(nanos / 1_000_000n), true);
       };
     case "uuid":
-      return (view, at, row) => {
-        const digits = textAt(row).replaceAll("-", "");
-        view.setBigUint64(at, BigInt(`0x${digits.slice(0, 16)}`));
-        view.setBigUint64(at + 8, BigInt(`0x${digits.slice(16)}`));
-      };
+      return (view, at, row) =>
+        putUuid(view, at, dictionary!.bytes, dictionary!.offsets[values[row] as number]!);
     default:
       return integers((row) => BigInt(textAt(row)));
   }
@@ -123,14 +137,7 @@ export function storeFixed(column: Column, type: FileType, width: number): Uint8
 /** The column with the bytes to store as its entries, which for a binary one need not be UTF-8. */
 export function storeTexts(column: Column, type: FileType): Column {
   if (type.kind !== "binary") return column;
-  const entries = entryTexts(column.dictionary!).map(binaryOf);
-  const bytes = allocateText(entries.reduce((sum, { length }) => sum + length, 0));
-  const offsets = new Uint32Array(entries.length + 1);
-  entries.forEach((entry, i) => {
-    bytes.set(entry, offsets[i]);
-    offsets[i + 1] = offsets[i]! + entry.length;
-  });
-  return { ...column, dictionary: { bytes, offsets, distinct: false } };
+  return { ...column, dictionary: unescapeEntries(column.dictionary!) };
 }
 
 /** Runs the encoding of a column, and names it if a value does not fit. */

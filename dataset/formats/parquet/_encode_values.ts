@@ -1,7 +1,7 @@
 // Encodes the values of a column that has no nulls: plainly, or as a dictionary and indexes.
 import { bitmapBytes } from "../../../column/bitmap.ts";
 import type { Column, Dictionary } from "../../../column/column.ts";
-import { compareEntries, entryCount, trimDictionary } from "../../../column/dictionary.ts";
+import { entryCount, trimDictionary } from "../../../column/dictionary.ts";
 import { internEntries } from "../../../column/intern.ts";
 import { copyIn, type PageArena, type Span } from "../columnar/_lz77.ts";
 import { storeFixed, storeTexts } from "../columnar/_store.ts";
@@ -102,15 +102,25 @@ function encodeBooleans(arena: PageArena, { values }: Column): EncodedColumn {
   return { choices: [{ plain, entries: values.length }], bounds: { min, max, isExact: true } };
 }
 
+/** Reverses each value of `width` bytes, a multiple of 8. */
+function reverseEach({ buffer, byteOffset, length }: Uint8Array, width: number): void {
+  const view = new DataView(buffer, byteOffset, length);
+  for (let at = 0; at < length; at += width) {
+    for (let low = at, high = at + width - 4; low < high; low += 4, high -= 4) {
+      const word = view.getInt32(low, true);
+      view.setInt32(low, view.getInt32(high, true));
+      view.setInt32(high, word);
+    }
+  }
+}
+
 /** A string of bytes for each row, as codes into entries that all differ. */
 function distinctBytes(column: Column, { fileType, length }: Target): [Dictionary, Uint32Array] {
   const count = column.values.length;
   if (length) {
     const bytes = storeFixed(column, fileType, length);
     // Parquet's decimals are big-endian.
-    for (let at = 0; fileType.kind === "decimal" && at < bytes.length; at += length) {
-      bytes.subarray(at, at + length).reverse();
-    }
+    if (fileType.kind === "decimal") reverseEach(bytes, length);
     const interned = internEntries({ bytes, offsets: evenOffsets(count, length), distinct: false });
     return [interned.dictionary(), interned.ids];
   }
@@ -138,23 +148,6 @@ function cutBounds(min: Uint8Array, max: Uint8Array): ValueBounds | undefined {
   };
 }
 
-function boundsOfBytes(entries: Dictionary, used: Uint32Array, { fileType: { kind } }: Target) {
-  if (kind === "interval" || kind === "float") return undefined;
-  const { bytes, offsets } = entries;
-  const signOf = (code: number) => kind === "decimal" ? -(bytes[offsets[code]!]! >> 7) : 0;
-  const compare = (a: number, b: number) =>
-    signOf(a) - signOf(b) || compareEntries(entries, a, entries, b);
-  let [least, greatest] = [used[0]!, used[0]!];
-  for (let i = 1; i < used.length; i++) {
-    if (compare(used[i]!, least) < 0) least = used[i]!;
-    else if (compare(used[i]!, greatest) > 0) greatest = used[i]!;
-  }
-  const [min, max] = [least, greatest].map((code) =>
-    bytes.subarray(offsets[code], offsets[code + 1])
-  );
-  return cutBounds(min!, max!);
-}
-
 function totalLength({ offsets }: Dictionary, codes: Uint32Array, prefix: number): number {
   let size = codes.length * prefix;
   for (let i = 0; i < codes.length; i++) size += offsets[codes[i]! + 1]! - offsets[codes[i]!]!;
@@ -168,7 +161,6 @@ function encodeBytes(arena: PageArena, column: Column, target: Target): EncodedC
   const all = arena.write(codes);
   const { plain, entries, indexes } = intern(arena, all, 4, count, entryCount(dictionary))!;
   const used = arena.view(Uint32Array, plain.start, entries);
-  const bounds = boundsOfBytes(dictionary, used, target);
   const [usedSize, allSize] = [used, codes].map((some) => totalLength(dictionary, some, prefix));
   const pays = usedSize! + count * bitsFor(entries) / 8 < allSize! * MAX_DICTIONARY_SHARE;
   const [bytes, offsets] = [arena.write(dictionary.bytes), arena.write(dictionary.offsets)];
@@ -180,7 +172,16 @@ function encodeBytes(arena: PageArena, column: Column, target: Target): EncodedC
   const indexed = pays
     ? { plain: joined(plain.start, entries, usedSize!), entries, indexes }
     : undefined;
-  return { choices: choicesOf(indexed, count, () => joined(all, count, allSize!)), bounds };
+  const choices = choicesOf(indexed, count, () => joined(all, count, allSize!));
+  const { kind } = target.fileType;
+  if (kind === "interval" || kind === "float") return { choices };
+  const out = arena.allocate(8);
+  arena.kernels.findTextBounds(bytes, offsets, plain.start, entries, +(kind === "decimal"), out);
+  const [min, max] = Array.from(
+    arena.view(Uint32Array, out, 2),
+    (code) => dictionary.bytes.subarray(dictionary.offsets[code], dictionary.offsets[code + 1]),
+  );
+  return { choices, bounds: cutBounds(min!, max!) };
 }
 
 export function encodeValues(arena: PageArena, column: Column, target: Target): EncodedColumn {

@@ -12,10 +12,28 @@ import type { ColumnarOptions } from "../columnar/_options.ts";
 import type { ColumnarReader } from "../columnar/_reader.ts";
 import type { ParquetSplit } from "./_decode.ts";
 import type { ParquetFile } from "./_file.ts";
+import { WIDTHS } from "./_format.ts";
 import { NANOSECONDS_PER_CELL, openParquetFile } from "./_read.ts";
+import type { ColumnSchema } from "./_schema.ts";
 import { decodeWhole, type WholeColumn } from "./_whole_column.ts";
 
 type Worker = { loadParquetColumn(split: ParquetSplit): WholeColumn };
+
+/** The bytes that are decoded and the bytes of the rows, whose first touch costs as much. */
+function costOf(
+  { groups }: ParquetFile,
+  { firstLeaf, leaves }: ColumnSchema,
+  rows: number,
+): number {
+  const chunks = groups.flatMap(({ columns }) =>
+    columns.slice(firstLeaf, firstLeaf + leaves.length)
+  );
+  const decoded = chunks.reduce(
+    (sum, { meta_data }) => sum + Number(meta_data?.total_uncompressed_size ?? 0),
+    0,
+  );
+  return decoded + rows * (WIDTHS[leaves[0]!.physical] ?? 2);
+}
 
 /** Progress is in rows, of which each column has an equal share. */
 async function columnJob(file: ParquetFile, rows: number): Promise<Job<number, WholeColumn>> {
@@ -33,10 +51,10 @@ async function columnJob(file: ParquetFile, rows: number): Promise<Job<number, W
     return split;
   };
   const shareBefore = (index: number) => Math.floor(rows * index / schemas.length);
-  // Texts take the longest, so they go first and the workers end together.
-  const isText = (index: number) => +(schemas[index]!.leaves[0]!.type === "string");
+  // The costliest go first, so that the workers end together.
+  const costs = schemas.map((schema) => costOf(file, schema, rows));
   return {
-    parts: [...schemas.keys()].sort((a, b) => isText(b) - isText(a)),
+    parts: [...schemas.keys()].sort((a, b) => costs[b]! - costs[a]!),
     total: rows,
     depth: 2,
     sizeOf: (index) => shareBefore(index + 1) - shareBefore(index),
