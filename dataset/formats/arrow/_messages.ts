@@ -41,6 +41,8 @@ const MAGIC = "ARROW1";
 const Header = { SCHEMA: 1, DICTIONARY: 2, RECORDS: 3 };
 const VERSION_5 = 4;
 const BLOCK_BYTES = 24;
+/** A column of nulls takes no bytes, so the size of the file does not bound its length. */
+const MAX_BATCH_ROWS = 2 ** 31 - 1;
 const CUT = "it ends inside a message";
 
 const latin1 = (bytes: Uint8Array) => String.fromCharCode(...bytes);
@@ -98,6 +100,9 @@ class BatchList {
     const [rows, lengths] = [records.integer(0, 8), records.integers(1, 8, 16)];
     const viewBuffers = records.integers(4, 8);
     ensure([rows, ...lengths, ...viewBuffers].every(isCount), "an array has an impossible length");
+    if (rows > MAX_BATCH_ROWS) {
+      throw new Unsupported("a batch has over 2 billion rows; write it again with smaller batches");
+    }
     const codec = records.table(3)?.integer(0, 1);
     ensure(codec === undefined || codec === 0 || codec === 1, "it names an unknown codec");
     return {
