@@ -17,6 +17,9 @@ import { NANOSECONDS_PER_CELL, openParquetFile } from "./_read.ts";
 import type { ColumnSchema } from "./_schema.ts";
 import { decodeWhole, type WholeColumn } from "./_whole_column.ts";
 
+/** With more columns, joining row groups takes longer than one worker takes over a column. */
+const MAX_JOINED_COLUMNS = 2;
+
 type Worker = { loadParquetColumn(split: ParquetSplit): WholeColumn };
 
 /** The bytes that are decoded and the bytes of the rows, whose first touch costs as much. */
@@ -101,8 +104,9 @@ export async function loadParquet<Row extends object>(
   await using reader = opened;
   const width = file.schemas.length;
   const rows = file.groups.reduce((sum, group) => sum + Number(group.num_rows), 0);
-  // Row groups take fewer requests, and can keep more workers busy than a few columns can.
-  const isNarrow = width < Math.min(job.pool?.size ?? 0, file.groups.length);
+  // Row groups take fewer requests and keep more workers busy, but this thread has to join them.
+  const workers = Math.min(job.pool?.size ?? 0, file.groups.length);
+  const isNarrow = width <= MAX_JOINED_COLUMNS && width * 2 <= workers;
   if (file.reader.isRemote || isNarrow || width === 0) {
     return await scanOf<Row>(() => Promise.resolve(reader)).collect(job);
   }
