@@ -1,7 +1,7 @@
 // Finds the schema and the batches of an Arrow file or stream.
 import { sniff, SNIFF_BYTES, wrongType } from "../../../io/file_type.ts";
 import { type ByteRange, type RangeReader, readRange } from "../../../io/ranges.ts";
-import { decoding, ensure, explain, isCount, Unsupported } from "../columnar/_errors.ts";
+import { decoding, EMPTY, ensure, explain, isCount, Unsupported } from "../columnar/_errors.ts";
 import { FlatTable } from "./_flatbuffer.ts";
 import { type ArrowField, fieldsOf, notesOf } from "./_schema.ts";
 
@@ -94,7 +94,10 @@ class BatchList {
     const buffers = records.integers(2, 8, 16).map((offset, i) => {
       const start = body.start + (sizes[i] ? offset : 0);
       const end = start + sizes[i]!;
-      ensure(body.start <= start && start <= end && end <= body.end, "a buffer lies outside it");
+      ensure(
+        body.start <= start && start <= end && end <= body.end,
+        "a buffer lies outside its batch",
+      );
       return { start, end };
     });
     const [rows, lengths] = [records.integer(0, 8), records.integers(1, 8, 16)];
@@ -162,6 +165,7 @@ async function readFile(reader: RangeReader): Promise<Contents> {
 
 export async function readContents(reader: RangeReader): Promise<Contents> {
   const start = await readRange(reader, 0, Math.min(reader.size, SNIFF_BYTES));
+  if (start.length === 0) throw explain(reader.name, new Unsupported(EMPTY));
   if (latin1(start).startsWith(MAGIC)) return await readFile(reader);
   const first = start.length < 4 ? 0 : int32At(start, 0);
   const isOld = first > 0 && first % 4 === 0 && first < Math.min(reader.size, 2 ** 24);
@@ -171,6 +175,6 @@ export async function readContents(reader: RangeReader): Promise<Contents> {
     ? "it is in version 1 of Feather, which is not Arrow; read it with pyarrow and write it again"
     : type && type.format !== "arrow"
     ? wrongType(type, "Arrow")
-    : "it is no Arrow IPC file or stream; use the reader for its format";
+    : "it is not an Arrow file or stream; use the reader for its format, such as readCsv";
   throw explain(reader.name, new Unsupported(problem));
 }

@@ -129,7 +129,9 @@ function fieldOf(field: FlatTable, depth: number, isNested: boolean): ArrowField
   const [name, typeName, type] = [field.text(0), TYPES[field.integer(2, 1)], field.table(3)];
   if (depth > MAX_DEPTH) throw new Unsupported("a column is nested too deeply; flatten it");
   if (!typeName) {
-    throw new Unsupported(`column "${name}" has a type that is not known here; cast it to another`);
+    throw new Unsupported(
+      `column "${name}" has a type that is not supported; cast it where the file is written`,
+    );
   }
   ensure(type && typeName !== "None", "a column has no type");
   const extension = notesOf(field, 6).get("ARROW:extension:name");

@@ -90,7 +90,7 @@ export async function readArrow<Row extends object = UnknownRow>(
 
 /**
  * Writes a table as an uncompressed Arrow IPC file, which is built in memory. A column that came
- * unchanged from Parquet or Arrow keeps its type. Other numbers are stored as float64, bigints as
+ * unchanged from Parquet or Arrow keeps its type. Other numbers are stored as float64 (or float32, if they are that), bigints as
  * int64, and timestamps in microseconds, UTC.
  *
  * @example

@@ -1,6 +1,9 @@
 /** A file that is sound, or may be, but not one that we read. The message completes "Cannot read X: ". */
 export class Unsupported extends Error {}
 
+/** Why a file of no bytes cannot be read. */
+export const EMPTY = "it is empty; download or write it again";
+
 /** A whole number that does not fit a bigint column. */
 export class Overflow extends Error {}
 
@@ -35,13 +38,13 @@ export function explain(name: string, cause: unknown): Error {
   if (cause instanceof Unsupported) return new TypeError(`Cannot read ${name}: ${message}`);
   if (/4 GiB|allocation failed|Invalid string length|Memory\.grow/.test(message)) {
     return new RangeError(
-      `Cannot read ${name}: one column of a group of its rows does not fit in memory; ` +
-        "write it with smaller groups",
+      `Cannot read ${name}: one column of a row group or batch does not fit in memory; ` +
+        "write the file again with smaller row groups or batches",
       { cause },
     );
   }
   return new Error(
-    `Cannot read ${name}: it is damaged or cut short (${message}); fetch or write it again`,
+    `Cannot read ${name}: it is damaged or cut short (${message}); download or write it again`,
     { cause },
   );
 }

@@ -25,10 +25,10 @@ export function caveatOf({ reading, pandasType }: FileColumn): string | undefine
   }
   if (pandasType) {
     return `holds pandas values of type ${pandasType}, which are read as the integers that store ` +
-      "them; convert them in pandas, as with to_timestamp() for a period";
+      "them; convert them in pandas first, for example with to_timestamp() for a period";
   }
   if (type === "string" && (fileType.kind === "integer" || fileType.kind === "decimal")) {
-    return "has whole numbers beyond a signed 64-bit integer, so it is read as text " +
+    return "has whole numbers that are too large for a 64-bit integer, so it is read as text " +
       "to keep every digit";
   }
   return undefined;

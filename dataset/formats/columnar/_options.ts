@@ -16,7 +16,7 @@ import { anyFiles, FILES_RULES, type FilesOptions, type Sources } from "../files
  */
 export interface ColumnarOptions extends FilesOptions {
   /**
-   * Told once of each column in use that is not read exactly as the file has it.
+   * Called once for each column in use that is not read exactly as the file has it.
    *
    * @default {console.warn}
    */

@@ -29,10 +29,11 @@ const MIN_INT64 = -(2n ** 63n);
 const FIRST_NANO_MICROS = MIN_INT64 / 1000n;
 
 /** The type that a column had in its file, or else the usual one. */
-export function typeToWrite({ type, fileType }: Pick<Field, "type" | "fileType">): FileType {
+export function typeToWrite({ type, fileType, isFloat32 }: Omit<Field, "name">): FileType {
   const reading = fileType && readingOf(fileType);
   const fits = reading && (reading.type === type || type === "string" && mayOverflow(reading));
-  return fits ? reading.fileType : USUAL[type];
+  if (fits) return reading.fileType;
+  return type === "number" && isFloat32 ? { kind: "float", bits: 32 } : USUAL[type];
 }
 
 function putInteger(view: DataView, at: number, width: number, value: number | bigint): void {

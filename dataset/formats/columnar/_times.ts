@@ -11,7 +11,7 @@ const MAX_MICROS = BigInt(MAX_DAYS) * MICROS_PER_DAY;
 const JULIAN_DAY_OF_1970 = 2_440_588;
 const INT96_BYTES = 12;
 
-const TOO_FAR = "has times that a Date cannot hold, such as infinity, which are read as null";
+const TOO_FAR = "has times that a Date cannot hold, such as infinity; they are read as null";
 const CUT = "has digits finer than a microsecond, which are cut off";
 
 /** Makes null each row that `isHeld` refuses. */

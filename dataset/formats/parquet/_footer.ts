@@ -2,7 +2,7 @@
 import { type FileMetaData, parquetMetadata, parquetSchema, type RowGroup } from "hyparquet";
 import { sniff, SNIFF_BYTES, wrongType } from "../../../io/file_type.ts";
 import { type ByteRange, type RangeReader, readRange } from "../../../io/ranges.ts";
-import { decoding, ensure, explain, isCount, Unsupported } from "../columnar/_errors.ts";
+import { decoding, EMPTY, ensure, explain, isCount, Unsupported } from "../columnar/_errors.ts";
 import { MAGIC } from "./_format.ts";
 import { type ColumnSchema, columnsOf } from "./_schema.ts";
 import { ThriftReader } from "./_thrift.ts";
@@ -43,6 +43,7 @@ export function endsAsParquet(tail: Uint8Array): boolean {
 }
 
 function whyNotParquet(start: Uint8Array): Error {
+  if (start.length === 0) return new Unsupported(EMPTY);
   const mark = markOf(start.subarray(0, 4));
   if (mark === MAGIC) return new Error("its footer is missing");
   if (mark === "PARE") return new Unsupported("it is encrypted; decrypt it first");
@@ -50,7 +51,7 @@ function whyNotParquet(start: Uint8Array): Error {
   return new Unsupported(
     type
       ? wrongType(type, "Parquet")
-      : "it is no Parquet file, which starts with PAR1; use the reader for its format",
+      : "it is not a Parquet file; use the reader for its format, such as readCsv",
   );
 }
 
@@ -82,7 +83,7 @@ export async function readFooter(reader: RangeReader): Promise<Footer> {
     throw explain(name, whyNotParquet(await readRange(reader, 0, Math.min(size, SNIFF_BYTES))));
   }
   const start = size - ENDING_BYTES - new DataView(ending.buffer).getUint32(0, true);
-  if (start < MAGIC.length) throw explain(name, new Error("its footer is longer than it is"));
+  if (start < MAGIC.length) throw explain(name, new Error("its footer is longer than the file"));
   const bytes = await readRange(reader, start, size);
   return decoding(name, () => parse(bytes));
 }
@@ -98,15 +99,24 @@ export function placesOf(
   return leaves.map((leaf, i) => {
     const { meta_data: chunk, crypto_metadata, file_path } = group.columns[firstLeaf + i]!;
     if (crypto_metadata) {
-      throw new Unsupported(`its column "${name}" is encrypted; select the others, or decrypt it`);
+      throw new Unsupported(
+        `its column "${name}" is encrypted; select the other columns, or decrypt the file`,
+      );
     }
-    if (file_path) throw new Unsupported("it only describes other files; read those");
+    if (file_path) {
+      throw new Unsupported(
+        "it only describes other Parquet files; read those files, or their folder",
+      );
+    }
     ensure(chunk?.type === leaf.physical, "a column's type is not the schema's");
     // Some writers give 0 for the offset of a page that is not there.
     const offsets = [chunk.dictionary_page_offset, chunk.data_page_offset].map(Number);
     const start = Math.min(...offsets.filter((offset) => offset > 0));
     const [length, count] = [Number(chunk.total_compressed_size), Number(chunk.num_values)];
-    ensure(isCount(length) && isCount(count) && start + length <= size, "a column lies outside it");
+    ensure(
+      isCount(length) && isCount(count) && start + length <= size,
+      "a column lies outside the file",
+    );
     return { start, end: Math.min(start + length + slack, size), codec: chunk.codec, count };
   });
 }

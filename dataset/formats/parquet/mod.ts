@@ -110,7 +110,7 @@ export interface WriteParquetOptions extends JobOptions {
    */
   readonly compression?: "snappy" | "zstd" | "uncompressed";
   /**
-   * The most rows in a row group, which is the least that a reader can skip.
+   * The most rows in a row group. A reader can skip only whole row groups.
    *
    * @default {131072}
    */
@@ -120,7 +120,7 @@ export interface WriteParquetOptions extends JobOptions {
 /**
  * Writes a table as Parquet, with dictionaries and statistics. It holds a few row groups at a time,
  * which a pool encodes. A column that came unchanged from Parquet or Arrow keeps its type. Other
- * numbers are stored as DOUBLE, bigints as INT64, and timestamps in microseconds, UTC.
+ * numbers are stored as DOUBLE (or FLOAT, if they are 32-bit floats), bigints as INT64, and timestamps in microseconds, UTC.
  *
  * @example
  * ```ts

@@ -63,6 +63,16 @@ const FILES = {
   "an Arrow stream": [ipc(nested, { maxBatchRows: 24 }), readArrow],
 };
 
+Deno.test("an empty file, and a batch of billions of nulls, are refused by name", async () => {
+  for (const read of [readParquet, readArrow]) {
+    await assert.rejects(read(new Uint8Array(0)), /it is empty; /);
+  }
+  const bytes = ipc({ nothing: nested.nothing });
+  const counts = new BigInt64Array(bytes.buffer, 0, bytes.length >> 3);
+  counts.set(counts.map((count) => count === BigInt(ROWS) ? 2n ** 33n : count));
+  await assert.rejects(readArrow(bytes), /over 2 billion rows/);
+});
+
 /** A byte, or several that make a huge varint or integer. */
 const patch = fc.oneof(
   fc.uint8Array({ minLength: 1, maxLength: 1 }),

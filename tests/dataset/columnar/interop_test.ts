@@ -66,7 +66,7 @@ for (const { name, read, scan, write } of FORMATS) {
     for (let length = 0; length < bytes.length; length++) {
       await assert.rejects(read(bytes.slice(0, length)), /^\w+: Cannot read the bytes: it is/);
     }
-    await assert.rejects(read(utf8("a,b\n1,2\n")), new RegExp(`it is no ${name}`));
+    await assert.rejects(read(utf8("a,b\n1,2\n")), new RegExp(`it is not an? ${name}`));
   });
 
   Deno.test(`${name} refuses wrong arguments`, async () => {

@@ -157,6 +157,29 @@ Deno.test("a FLOAT compares with a constant as one", async () => {
   }
 });
 
+Deno.test("a Float32Array, and a value chosen from a FLOAT, are written as FLOAT", async () => {
+  const table = new Dataset({ f: Float32Array.of(0.3) })
+    .derive({
+      most: "max(f)",
+      either: "coalesce(f, 0)",
+      wider: "coalesce(f, 0.1)",
+      sum: "f + 0.1",
+    });
+  assert.deepEqual(await parquetTypes(table), {
+    f: "FLOAT",
+    most: "FLOAT",
+    either: "FLOAT",
+    wider: "DOUBLE",
+    sum: "DOUBLE",
+  });
+  for (const [write, scan] of [[writeParquet, scanParquet], [writeArrow, scanArrow]]) {
+    assert.equal(
+      await scan(await written(write, table)).filter("f <= 0.3 and most <= 0.3").count(),
+      1,
+    );
+  }
+});
+
 Deno.test("nanoseconds are cut towards the past, with one warning", async () => {
   const schema = [{ name: "root", num_children: 1 }, {
     name: "t",
