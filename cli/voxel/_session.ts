@@ -15,12 +15,17 @@ export interface SessionOptions {
   readonly isOnePass: boolean;
 }
 
-/** Standard input, a pipe and a download are read only once. */
-function canReopen(file: string): boolean {
+/** A file of this size is likely to give workers enough to do. */
+const LARGE_BYTES = 2 ** 20;
+
+/** Undefined for standard input, a pipe and a download, which can be read only once. */
+function sizeOnDisk(file: string): number | undefined {
+  if (file === "-" || /^\w+:\/\//.test(file)) return undefined;
   try {
-    return file !== "-" && !/^\w+:\/\//.test(file) && system().statSync(file).isFile;
+    const { isFile, size } = system().statSync(file);
+    return isFile ? size : undefined;
   } catch {
-    return false;
+    return undefined;
   }
 }
 
@@ -70,6 +75,9 @@ export class Session implements AsyncDisposable {
   /** A small file is read at once. A long series is read when its time points are asked for. */
   async open(file: string): Promise<Value> {
     const { maxBytes = Infinity, isOnePass } = this.#options;
+    const size = sizeOnDisk(file);
+    // Workers start while the file is read. If they cannot, the job that needs them will say so.
+    if ((size ?? 0) >= LARGE_BYTES) this.pool.broadcast(() => {}).catch(() => {});
     const bar = progressBar("read");
     let isShown = true;
     try {
@@ -77,7 +85,7 @@ export class Session implements AsyncDisposable {
       const [frames, voxels] = [reader.shape[3] ?? 1, voxelsOf(reader)];
       // Only a read of the whole is held to --max-bytes.
       const mayStream = isLong(frames, voxels) && frames * voxels * 8 <= maxBytes;
-      if (mayStream && (isOnePass || canReopen(file))) return this.#series(file, reader);
+      if (mayStream && (isOnePass || size !== undefined)) return this.#series(file, reader);
       await using _closed = reader;
       return (await reader.read())!;
     } finally {

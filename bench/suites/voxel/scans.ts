@@ -36,7 +36,7 @@ async function kept(name: string, write: (to: WritableStream) => Promise<void>):
   const path = dataPath(name);
   if (existsSync(path)) return path;
   state = 1;
-  const gzip = createGzip({ level: 1 });
+  const gzip = createGzip();
   await Promise.all([
     write(Writable.toWeb(gzip) as WritableStream),
     pipeline(gzip, createWriteStream(`${path}.part`)),
