@@ -40,4 +40,4 @@ export const CUBIC = 3;
 export const EDGE_TOLERANCE = 1e-4;
 
 /** The size of an entry of `addLabels`. */
-export const LABEL_ENTRY_BYTES = 128;
+export const LABEL_ENTRY_BYTES = 80;

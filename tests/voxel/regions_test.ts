@@ -38,11 +38,11 @@ function plainGroups(shape, isChosen, connectivity) {
 
 Deno.test("labelStats() gives each label's figures, at each time point", () =>
   forAll(
-    { type: anyType, atlasType: anyType, shape: anyShape, seed: anySeed },
-    async ({ type, atlasType, shape, seed }) => {
-      const volume = randomVolume(type, shape, seed, { nans: 0.2, geometry });
+    { type: anyType, atlasType: anyType, shape: anyShape, seed: anySeed, run: fc.nat(20) },
+    async ({ type, atlasType, shape, seed, run }) => {
+      const volume = randomVolume(type, shape, seed, { nans: seed % 3 / 10, geometry });
       const atlas = randomVolume(atlasType, shape.slice(0, 3), seed + 1, { nans: 0.1, geometry });
-      atlas.data.set(atlas.data.map((value) => Math.trunc(value) % 4));
+      atlas.data.set(atlas.data.map((_, i, all) => Math.trunc(all[i - i % (run + 1)]) % 4));
       const labels = [...new Set(atlas.data)].filter(Boolean).sort((a, b) => a - b);
       const expected = labels.flatMap((label) =>
         Array.from({ length: shape[3] ?? 1 }, (_, t) => {

@@ -2,7 +2,7 @@
 import type { Arena } from "../../asm/arena.ts";
 import { binary, type Kernels } from "../../asm/voxel.gen.ts";
 import { LABEL_ENTRY_BYTES } from "../../asm/voxel_codes.ts";
-import { typeOf, type VoxelArray } from "../_arrays.ts";
+import { bytesPerValue, type FloatType, typeOf, type VoxelArray, type VoxelType } from "../_arrays.ts";
 import { viewAt, Widener, withArena } from "./_memory.ts";
 import { type Loop, type Part, runAt } from "./_part.ts";
 
@@ -17,29 +17,29 @@ export const LABEL_FIELDS = 6;
 const BLOCK = 8192;
 const MAX_ENTRIES = 2 ** 14;
 
+/** Reads the entries between two addresses. `type` is that of the values that were added. */
 function rowsOf(
   arena: Arena<Kernels>,
+  type: FloatType,
   atlas: VoxelArray,
   start: number,
   end: number,
 ): Float64Array {
-  const labels = viewAt(arena, typeOf(atlas), start, (end - start) / atlas.BYTES_PER_ELEMENT);
-  const fields = arena.view(Float64Array, start, (end - start) / 8);
-  const words = arena.view(Uint32Array, start, (end - start) / 4);
+  const placesAs = (as: VoxelType) => {
+    const values = viewAt(arena, as, start, (end - start) / bytesPerValue(as));
+    return (place: number) => values[place * 8 / values.BYTES_PER_ELEMENT]!;
+  };
+  const [label, extreme] = [placesAs(typeOf(atlas)), placesAs(type)];
+  const [float, whole] = [placesAs("float64"), placesAs("uint32")];
   const rows = new Float64Array((end - start) / LABEL_ENTRY_BYTES * LABEL_FIELDS);
-  for (let at = 0, row = 0; at < fields.length; at += LABEL_ENTRY_BYTES / 8) {
-    let count = 0, gaps = 0, squares = 0;
-    for (let turn = at; turn < at + 4; turn++) {
-      count += words[2 * (turn + 4)]!;
-      gaps += fields[turn + 8]!;
-      squares += fields[turn + 12]!;
-    }
-    rows[row++] = labels[at * 8 / atlas.BYTES_PER_ELEMENT]!;
+  for (let at = 0, row = 0; row < rows.length; at += LABEL_ENTRY_BYTES / 8) {
+    const count = whole(at + 4), gaps = float(at + 6) + float(at + 7);
+    rows[row++] = label(at);
     rows[row++] = count;
-    rows[row++] = fields[at + 1]! * count + gaps;
-    rows[row++] = count && Math.max(0, squares - gaps * gaps / count);
-    rows[row++] = fields[at + 2]!;
-    rows[row++] = fields[at + 3]!;
+    rows[row++] = float(at + 1) * count + gaps;
+    rows[row++] = count && Math.max(0, float(at + 8) + float(at + 9) - gaps * gaps / count);
+    rows[row++] = extreme(at + 2);
+    rows[row++] = extreme(at + 3);
   }
   return rows;
 }
@@ -49,7 +49,9 @@ function* sumIn(arena: Arena<Kernels>, _: undefined, part: Part): Generator<numb
   const capacity = Math.min(input.length, MAX_ENTRIES);
   const bits = Math.ceil(Math.log2(capacity)) + 1;
   const widener = input.array instanceof Float32Array ? undefined : new Widener(arena, BLOCK);
-  const [values, labels] = [arena.allocate(BLOCK * 8), arena.allocate(BLOCK * 8)];
+  const type = widener ? "float64" : "float32";
+  const [values, labels] = [arena.allocate(BLOCK * 8), arena.allocate((BLOCK + 64) * 8)];
+  const runs = arena.allocate((BLOCK + 1) * 2);
   const entries = arena.allocate(capacity * LABEL_ENTRY_BYTES);
   const [index, topAt] = [arena.allocate(4 << bits), arena.allocate(4)];
   const top = arena.view(Uint32Array, topAt, 1);
@@ -61,7 +63,7 @@ function* sumIn(arena: Arena<Kernels>, _: undefined, part: Part): Generator<numb
       arena.write(regions, labels + regions.byteOffset % 8),
       regions.BYTES_PER_ELEMENT,
     ] as const;
-    arena.kernels.addLabels(from, widener ? 8 : 4, ...by, image.length, index, bits, topAt);
+    arena.kernels.addLabels(from, bytesPerValue(type), ...by, image.length, runs, index, bits, topAt);
   }
   const batches: LabelBatch[] = [];
   for (let frame = 0; frame < input.count; frame++) {
@@ -75,7 +77,7 @@ function* sumIn(arena: Arena<Kernels>, _: undefined, part: Part): Generator<numb
         add(image.subarray(start, end), regions.subarray(start, end));
         start = end;
       }
-      batches.push({ frame, rows: rowsOf(arena, regions, entries, top[0]) });
+      batches.push({ frame, rows: rowsOf(arena, type, regions, entries, top[0]) });
       yield start - first;
     }
   }
