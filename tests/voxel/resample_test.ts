@@ -95,6 +95,15 @@ Deno.test("resample() is right across the boxes of a large volume, however it is
   }
 });
 
+Deno.test("resample() is right along long rows of the source, at any step", async () => {
+  const volume = randomVolume("float32", [700, 3, 3], 1, { nans: 0.01 });
+  for (const step of [0.37, 1, 1.99, 2, 2.01, -0.61, -2]) {
+    const start = step > 0 ? -1.25 : 700.75;
+    const matrix = [[step, 0, 0, start], [0, 0.75, 0, 0.5], [0, 0, -0.5, 2], [0, 0, 0, 1]];
+    assert.ok(await assertResamples(volume, [603, 3, 2], matrix, "linear") > 1500);
+  }
+});
+
 Deno.test("resample() onto the same voxels changes nothing, at the faces and beside NaN too", () =>
   forAll(
     { shape: anyShape, seed: anySeed, orientation: fc.constantFrom(...ORIENTATIONS) },
