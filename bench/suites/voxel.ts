@@ -25,6 +25,7 @@ import {
   timeInTurns,
   wanted,
 } from "../_harness.ts";
+import { atlasOn, inBrain, noise, zScores } from "./voxel/volumes.ts";
 
 const SAMPLES = 1000;
 const MNI_SHAPE = [182, 218, 182];
@@ -36,34 +37,6 @@ const TILT = [
   [0, 0, 0, 1],
 ];
 const FORMULA = "exp(-v / 50) * 2 + 1";
-
-function noise(shape: number[], offset: number): Volume {
-  const data = sharedArray(Float32Array, shape.reduce((a, b) => a * b));
-  for (let i = 0, state = 1; i < data.length; i++) {
-    state = Math.imul(state, 1664525) + 1013904223 | 0;
-    data[i] = offset + (state >>> 8) / 2 ** 24 * 200;
-  }
-  return new Volume(data, shape);
-}
-
-/** Smooth noise with a standard deviation of 1, like a map of z scores. */
-async function zScores(shape: number[]): Promise<Volume> {
-  const v = await smooth(noise(shape, 0), { sigma: 2.5 });
-  const { mean, std } = await stats(v);
-  return await compute(`(v - ${mean}) / ${std}`, { v }, { out: noise(shape, 0) });
-}
-
-/** Blocks of about 20 voxels a side, with ragged borders. */
-function atlasOn({ data, shape }: Volume): Volume {
-  const labels = sharedArray(Int16Array, data.length);
-  const block = (index: number, i: number) => Math.floor(Math.max(0, index + 2 * data[i]!) / 20);
-  const [nx, ny] = [shape[0], shape[1]];
-  for (let i = 0; i < data.length; i++) {
-    const cell = block(i % nx, i) + 11 * block(i / nx % ny, i) + 131 * block(i / nx / ny, i);
-    labels[i] = cell % 401;
-  }
-  return new Volume(labels, shape);
-}
 
 function sample({ data }: { data: ArrayLike<number> }): number[] {
   const place = (i: number) => Math.floor(i * (data.length - 1) / (SAMPLES - 1));
@@ -115,8 +88,9 @@ const suite: Suite = async function* () {
   await using folder = await enterAsync(tempDir());
   const zmap = await zScores(MNI_SHAPE);
   const atlas = atlasOn(zmap);
+  const brain = inBrain(atlas);
   const tilt = new Volume(Float64Array.from(TILT.flat()), [4, 4, 1]);
-  for (const [name, volume] of Object.entries({ image: v, series, zmap, atlas, tilt })) {
+  for (const [name, volume] of Object.entries({ image: v, series, zmap, atlas, brain, tilt })) {
     await writeVolume(volume, `${folder.value}/${name}.npy`);
   }
   await using python = startPython(folder.value);
@@ -249,19 +223,23 @@ const suite: Suite = async function* () {
     (job) => medianFilter(slab, job),
     python.peer("SciPy", "median"),
   );
-  yield await race({
-    work: "182 x 218 x 182 float32, means of 400 labels",
-    agree,
-    rounds: 7,
-    contenders: [
-      ...ours(async (job) => ({
-        data: (await labelStats(zmap, atlas, job)).map((row) => row.mean),
-      })),
-      python.peer("SciPy", "means"),
-      python.peer("NumPy, bincount", "means by bincount"),
-    ],
-    targets: [{ against: "SciPy", ratio: 5 }, { against: "NumPy" }],
-  });
+  for (const [name, labels] of [["atlas", atlas], ["brain", brain]] as const) {
+    yield await race({
+      work: `182 x 218 x 182 float32, means of 400 labels ${
+        name === "brain" ? "in a brain" : "that fill it"
+      }`,
+      agree,
+      rounds: 7,
+      contenders: [
+        ...ours(async (job) => ({
+          data: (await labelStats(zmap, labels, job)).map((row) => row.mean),
+        })),
+        python.peer("SciPy", `means of ${name}`),
+        python.peer("NumPy, bincount", `means of ${name} by bincount`),
+      ],
+      targets: [{ against: "SciPy", ratio: 5 }, { against: "NumPy" }],
+    });
+  }
 
   const timeRatio = async (work: string, first: Contender, second: Contender, atMost: number) => {
     if (!wanted(work)) return undefined;

@@ -12,9 +12,9 @@ warnings.filterwarnings("ignore", "The behavior of affine_transform")
 
 # Transposed, the arrays are in C order, which is the one that these libraries are fastest in.
 image, series = (np.load(f"{sys.argv[1]}/{name}.npy").T for name in ("image", "series"))
-zmap, atlas = (np.load(f"{sys.argv[1]}/{name}.npy").T for name in ("zmap", "atlas"))
+zmap, atlas, brain = (np.load(f"{sys.argv[1]}/{name}.npy").T for name in ("zmap", "atlas", "brain"))
 tilt = np.load(f"{sys.argv[1]}/tilt.npy")[..., 0].T
-labels = np.arange(1, atlas.max() + 1)
+in_atlas, in_brain = np.unique(atlas)[1:], np.unique(brain)[1:]
 mask = (image > 190).astype(np.uint8)
 out = np.ones_like(image)
 samples = int(sys.argv[2])
@@ -54,9 +54,9 @@ def cluster_sizes():
     return np.sort(np.bincount(found[found > 0])[1:])[::-1]
 
 
-def means_by_bincount():
-    flat = atlas.ravel().astype(np.intp)
-    return np.bincount(flat, zmap.ravel())[1:] / np.bincount(flat)[1:]
+def means_by_bincount(regions, labels):
+    flat = regions.ravel().astype(np.intp)
+    return np.bincount(flat, zmap.ravel())[labels] / np.bincount(flat)[labels]
 
 
 WORKS = {
@@ -66,8 +66,10 @@ WORKS = {
     ),
     "clusters": cluster_sizes,
     "median": lambda: ndimage.median_filter(zmap[:64], 3),
-    "means": lambda: ndimage.mean(zmap, atlas, labels),
-    "means by bincount": means_by_bincount,
+    "means of atlas": lambda: ndimage.mean(zmap, atlas, in_atlas),
+    "means of brain": lambda: ndimage.mean(zmap, brain, in_brain),
+    "means of atlas by bincount": lambda: means_by_bincount(atlas, in_atlas),
+    "means of brain by bincount": lambda: means_by_bincount(brain, in_brain),
     "median over time": lambda: np.median(series, axis=0),
     "formula": lambda: np.exp(-image / 50) * 2 + 1,
     "formula in place": formula,
