@@ -21,7 +21,8 @@ function patchwork(seed) {
   const longest = upTo(100_000) + 1;
   for (let at = 0; at < bytes.length;) {
     const end = Math.min(bytes.length, at + upTo(longest));
-    const [distance, alphabet, isCopy] = [upTo(70_000), upTo(257), next() < 0.6];
+    const distance = next() < 0.3 ? upTo(5) : upTo(70_000);
+    const [alphabet, isCopy] = [upTo(257), next() < 0.6];
     for (; at < end; at++) bytes[at] = isCopy ? bytes[at - distance] : next() ** 3 * alphabet;
   }
   return bytes;

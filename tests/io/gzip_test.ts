@@ -13,6 +13,11 @@ const KINDS = {
   noise,
   levels: floats(MB, () => Math.exp(-Math.floor(next() * 200) / 50)),
   mask: new Uint8Array(MB).map((_, i) => i % 181 > 40 + i / 181 % 97),
+  blob: new Uint8Array(MB).map((_, i) =>
+    Math.hypot(i % 128 - 64, (i >> 7) % 128 - 64, (i >> 14) - 32) <
+      45 + 9 * Math.sin(i % 128 / 5 + i / 900)
+  ),
+  skewed: floats(MB, () => Math.exp(-Math.floor(130 + 25 * (next() + next())) / 500)),
   text: utf8(Array.from({ length: 50_000 }, (_, i) => `${i},row ${next() * 99 | 0},ok\n`).join("")),
   repeats: Buffer.concat(new Array(40).fill(noise.subarray(0, 25_000))),
 };
@@ -51,11 +56,11 @@ Deno.test("gzip is one member, with the same bytes for any pool and any chunks",
   for (const size of [whole.length, undefined]) {
     pool.calls = 0;
     assert.equal(Buffer.compare(await gzipped(cut(whole, 700_001), { pool, size }), alone), 0);
-    assert.equal(pool.calls, size ? 4 : 2);
+    assert.equal(pool.calls, Math.ceil(whole.length / MB) - (size ? 0 : 2));
   }
 });
 
-Deno.test("gzip holds nothing, one byte, or exactly one block", async () => {
+Deno.test("gzip holds nothing, one byte, or exactly two blocks", async () => {
   for (const bytes of [utf8(""), utf8("a"), noise]) {
     assert.ok(gunzipSync(await gzipped([bytes])).equals(bytes));
   }

@@ -2,7 +2,13 @@
 import type { Arena } from "../../asm/arena.ts";
 import { binary, type Kernels } from "../../asm/voxel.gen.ts";
 import { LABEL_ENTRY_BYTES } from "../../asm/voxel_codes.ts";
-import { bytesPerValue, type FloatType, typeOf, type VoxelArray, type VoxelType } from "../_arrays.ts";
+import {
+  bytesPerValue,
+  type FloatType,
+  typeOf,
+  type VoxelArray,
+  type VoxelType,
+} from "../_arrays.ts";
 import { viewAt, Widener, withArena } from "./_memory.ts";
 import { type Loop, type Part, runAt } from "./_part.ts";
 
@@ -63,7 +69,16 @@ function* sumIn(arena: Arena<Kernels>, _: undefined, part: Part): Generator<numb
       arena.write(regions, labels + regions.byteOffset % 8),
       regions.BYTES_PER_ELEMENT,
     ] as const;
-    arena.kernels.addLabels(from, bytesPerValue(type), ...by, image.length, runs, index, bits, topAt);
+    arena.kernels.addLabels(
+      from,
+      bytesPerValue(type),
+      ...by,
+      image.length,
+      runs,
+      index,
+      bits,
+      topAt,
+    );
   }
   const batches: LabelBatch[] = [];
   for (let frame = 0; frame < input.count; frame++) {

@@ -1,18 +1,19 @@
 // Deflate (RFC 1951): for each block, finds matches, counts symbols, builds codes and writes bits.
 import { buildCode } from "./codes";
 import {
+  BLOCK_WEIGHT,
   count,
   COUNTS_END,
   DISTANCE_SYMBOLS,
   DISTANCES,
   distanceSymbol,
   END_OF_BLOCK,
-  HEADS,
   lengthSymbol,
   LITERAL_SYMBOLS,
   LITERALS,
   MORE_COUNTS,
   SEQUENCES,
+  SHORT_HEADS,
   WORK,
 } from "./layout";
 import { findMatches } from "./matches";
@@ -20,10 +21,10 @@ import { put, writeHeader, writeSequences } from "./write";
 
 const MAX_CODE_BITS = 14;
 /**
- * Floats of a few thousand levels repeat, but only a search of every byte shows it. One block in so
- * many gets such a search, and so does each that follows a block with enough matches.
+ * Floats of a few thousand levels repeat, but only a search of every byte shows it. One short block in
+ * so many gets such a search, and so does each that follows a block with enough matches.
  */
-const PROBE_BLOCKS = 16, LITERALS_PER_MATCH: u32 = 40;
+const PROBE_BLOCKS = 16, LITERALS_PER_MATCH: u32 = 20;
 const SAMPLE_BYTES: u32 = 4096, SHORT_MATCH: usize = 16;
 
 /** Counts the symbols of the block that begins at `at`, and gives its end. */
@@ -90,20 +91,29 @@ function costAsLiterals(scratch: usize, at: usize): u32 {
  */
 export function deflate(input: usize, length: usize, output: usize, scratch: usize): usize {
   const end = input + length;
-  memory.fill(scratch + HEADS, 0, SEQUENCES - HEADS);
+  memory.fill(scratch + SHORT_HEADS, 0, SEQUENCES - SHORT_HEADS);
   store<u8>(output, 0);
   let place = <u64> output << 3;
   let literalCost: u32 = 8 * 16, isRewarding = false;
   for (let at = input, block = 0; at < end; block++) {
-    const isThorough = isRewarding || block % PROBE_BLOCKS == 0;
-    const matches = findMatches(scratch, input, at, end, literalCost, isThorough);
+    const isProbe = !isRewarding && block % PROBE_BLOCKS == 0;
+    const weight = isProbe ? BLOCK_WEIGHT / 4 : BLOCK_WEIGHT;
+    const matches = findMatches(
+      scratch,
+      input,
+      at,
+      end,
+      weight,
+      literalCost,
+      isProbe || isRewarding,
+    );
     const next = countSymbols(scratch, at);
     const literals = joinCounts(scratch);
-    buildCode(scratch + LITERALS, LITERAL_SYMBOLS, MAX_CODE_BITS, scratch + WORK);
+    const bits = buildCode(scratch + LITERALS, LITERAL_SYMBOLS, MAX_CODE_BITS, scratch + WORK);
     buildCode(scratch + DISTANCES, DISTANCE_SYMBOLS, MAX_CODE_BITS, scratch + WORK);
     place = writeSequences(scratch, at, writeHeader(scratch, place));
-    literalCost = costAsLiterals(scratch, at);
-    isRewarding = matches * LITERALS_PER_MATCH > literals;
+    isRewarding = matches * LITERALS_PER_MATCH >= literals;
+    literalCost = isRewarding ? costAsLiterals(scratch, at) : 16 * bits / literals;
     at = next;
   }
   // An empty stored block.

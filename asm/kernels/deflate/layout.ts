@@ -22,8 +22,10 @@ export const COUNTS_END: usize = MORE_COUNTS + 3 * 1024;
 /** For building a code, and then a header. */
 export const WORK: usize = 8192;
 export const HEADER_RUNS: usize = 14_336;
-/** For each hash, the low 16 bits of the last address that had it. */
-export const HEADS: usize = 16_384;
+/** For each hash of four bytes, the low 16 bits of the last address that had it. */
+export const SHORT_HEADS: usize = 16_384;
+/** The same for each hash of eight bytes. */
+export const HEADS: usize = SHORT_HEADS + (2 << HASH_BITS);
 /** For each address in the window, the same of the one before it with that hash. */
 export const CHAINS: usize = HEADS + (2 << HASH_BITS);
 /** Eight bytes each: a u32 count of literals, and then a match's u16 length and u16 distance. */

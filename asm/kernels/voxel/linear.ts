@@ -61,7 +61,14 @@ function fractionOf(place: i64): v128 {
 }
 
 /** Fills LINE with `count` values from `at`, blended between four rows at the places y and z. */
-function blendRows(at: usize, count: i32, rowBytes: usize, planeBytes: usize, y: i64, z: i64): void {
+function blendRows(
+  at: usize,
+  count: i32,
+  rowBytes: usize,
+  planeBytes: usize,
+  y: i64,
+  z: i64,
+): void {
   const v = fractionOf(y), hasV = f32x4.ne(v, f32x4.splat(0));
   const w = fractionOf(z), hasW = f32x4.ne(w, f32x4.splat(0));
   for (let to = LINE; to < LINE + (count << 2); to += 16, at += 16) {
