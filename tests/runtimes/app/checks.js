@@ -1,9 +1,10 @@
 // What every runtime must do, as a user's program. `host` says what this one is known to have:
 // { threads, sharedMemory, tasksUrl, onlySnappy }.
 import { memoize, Pool, retry, sharedArray, tasks, withAsyncContext } from "@withal/kit";
-import { Dataset, readCsv, readLines, scanCsv, writeCsv } from "@withal/kit/dataset";
+import { Dataset, readCsv, readJson, readLines, scanCsv, writeCsv } from "@withal/kit/dataset";
 import { readArrow, writeArrow } from "@withal/kit/dataset/arrow";
 import { readParquet, scanParquet, writeParquet } from "@withal/kit/dataset/parquet";
+import { apply, col } from "@withal/kit/expr";
 import * as voxel from "@withal/kit/voxel";
 import { thresholds } from "./node_modules/@withal/kit/dist/parallel/driver.js";
 import { rejects, same, sameValues } from "./assert.js";
@@ -76,6 +77,15 @@ export const CHECKS = {
     same(table.head(2).toRows(), rows().slice(0, 2));
     const bytes = await withPool(host, (pool) => written((to) => writeCsv(table, to, { pool })));
     sameValues(bytes, csv());
+  },
+
+  async "JSON is read, joined, ranked and given to a function"(host) {
+    const codes = await readJson(encode(JSON.stringify(CITIES.map((city, n) => ({ city, n })))));
+    const scan = scanCsv(csv()).join(codes, { on: "city" })
+      .derive({ twice: apply((n) => 2 * n, col("n")) }).groupBy("city");
+    const most = await withPool(host, (pool) => scan.aggregate({ top: "max(twice)" }, { pool }));
+    const ranked = most.derive({ rank: "rank(-top)" }).sortBy("rank").select("city", "top");
+    same(ranked.toRows(), CITIES.map((city, n) => ({ city, top: 2 * n })).reverse());
   },
 
   async "a bad row is reported from a worker"(host) {
