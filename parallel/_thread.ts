@@ -88,7 +88,12 @@ export class Thread {
         if (first) this.#finish(first, failed(cloneError("result", new RangeError(TOO_DEEP))));
         this.#readMail();
         // Deno may deliver nothing more from this worker.
-        this.#lose(new Error("Cannot finish the task: its worker was lost over another's result"));
+        this.#lose(
+          new Error(
+            "Cannot finish the task: its worker was stopped, because " +
+              "another task's result could not be read; call it again",
+          ),
+        );
       },
       failed: (reason) => this.#fail(reason),
     });
