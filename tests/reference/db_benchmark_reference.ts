@@ -83,10 +83,7 @@ const QUESTIONS = {
       groups.filter("v3 is not null").select("id6", "v3").sortBy("v3", { descending: true })
         .groupBy("id6").head(2),
   },
-  "regression of v1 and v2 by id2 and id4": grouping(["id2", "id4"], [
-    "corr(v1, v2) ** 2",
-    "case when regr_count(v1, v2) > 1 then pow(corr(v1, v2), 2) end",
-  ]),
+  "regression of v1 and v2 by id2 and id4": grouping(["id2", "id4"], "corr(v1, v2) ** 2"),
   "sum v3 and count by id1 to id6": grouping(
     ["id1", "id2", "id3", "id4", "id5", "id6"],
     "sum(v3)",
