@@ -14,7 +14,24 @@ const MAX_COLUMNS = 100_000;
 export function pivotTable(table: Table, options: PivotOptions): Table {
   checkOptions("pivot", options, ["index", "columns", "values"]);
   const index = namesOf("pivot", options.index ?? []);
-  checkNames("pivot", [options.columns]);
+  if (typeof options.columns !== "string") {
+    throw new TypeError(
+      `Cannot pivot: columns is ${show(options.columns)}; give the name of one column, whose ` +
+        "values become the new columns",
+    );
+  }
+  if (index.includes(options.columns)) {
+    throw new TypeError(
+      `Cannot pivot: ${show(options.columns)} is both in index and in columns; take it out of index`,
+    );
+  }
+  const { values: given } = options;
+  if (given === undefined || table.fields.some(({ name }) => name === given)) {
+    throw new TypeError(
+      `Cannot pivot: values is ${show(given)}, which is not an aggregate; a cell may have several ` +
+        'rows, so say how to combine them, as in "sum(amount)" or "first(amount)"',
+    );
+  }
   // Longer than any other name, so that it clashes with none.
   const unused = `${table.fields.map(({ name }) => name).join("")} values`;
   const formula = formulaOf("pivot", options.values);
@@ -46,7 +63,7 @@ export function pivotTable(table: Table, options: PivotOptions): Table {
     ...cells.fields.slice(0, index.length),
     ...names.map((name) => ({ ...cells.fields.at(-1)!, name: name ?? "null" })),
   ];
-  checkUnique("pivot", fields, "rename the index column, or change that value with derive");
+  checkUnique("pivot", fields, "change that value with derive, or rename the column of that name");
   return new Table(fields, [
     ...selectAll(cells.columns.slice(0, index.length), { count, indexes: rows.firstRows! }),
     ...selections.map((selection) => new LazyColumn(values, selection)),

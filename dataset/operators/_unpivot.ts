@@ -1,7 +1,7 @@
 import { allocateCodes, type Field } from "../../column/column.ts";
 import { concatColumns } from "../../column/concat.ts";
 import { dictionaryOf } from "../../column/dictionary.ts";
-import { checkOptions } from "../../internal/check.ts";
+import { checkOptions, show } from "../../internal/check.ts";
 import { checkNames, checkUnique, findFields, namesOf } from "../_arguments.ts";
 import { LazyColumn, selectAll } from "../_selection.ts";
 import { checkRowCount } from "../_table.ts";
@@ -44,19 +44,21 @@ export function planUnpivot(
     ? findFields(source, call.columns)
     : [...source.keys()].filter((each) => !index.includes(each));
   if (inputs.length === 0) {
-    throw new TypeError("Cannot unpivot: no column is left to become rows; name fewer in index");
+    const fix = call.columns ? "name at least one in columns" : "name fewer in index";
+    throw new TypeError(`Cannot unpivot: there is no column to turn into rows; ${fix}`);
   }
   const melted = inputs.map((input) => source[input]!);
   const values = commonField(call.values, melted, (first, second) =>
     new TypeError(
-      `Cannot unpivot: column "${first.name}" is ${first.type} and "${second.name}" is ` +
-        `${second.type}; move one to index, list the others in columns, or convert it`,
+      `Cannot unpivot: column ${show(first.name)} is ${first.type} and ${show(second.name)} is ` +
+        `${second.type}, but their values go into one column; put one of them in index, leave it ` +
+        "out of columns, or convert it with derive",
     ));
   const fields = [...index.map((each) => source[each]!), {
     name: call.names,
     type: "string" as const,
   }, values];
-  checkUnique("unpivot", fields);
+  checkUnique("unpivot", fields, "set names and values to names that are not in index");
   const spec = {
     kind: "unpivot",
     index,

@@ -66,7 +66,7 @@ function refuseGroupCall(name: string | undefined): void {
   if (name === undefined) return;
   throw errorWithFixes(
     ExprTypeError,
-    `Cannot call ${name} here: it needs all the rows at once, and a scan has only a batch of them; `,
+    `Cannot call ${name} here: it needs all the rows at once, and a scan reads them in batches; `,
     { option: "collect", value: true, phrase: "call collect() first, and go on with the Dataset" },
   );
 }

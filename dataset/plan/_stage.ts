@@ -4,10 +4,12 @@ import type { JobOptions } from "../../parallel/job.ts";
 import { type Batch, sliceBatch } from "../_table.ts";
 import type { PushedFilter, ReadRequest, TableReader } from "../formats/_format.ts";
 import type { PlannedOperator, PlannedTransform } from "../operators/_operator.ts";
+import type { JoinSpec } from "../operators/join/_probe.ts";
 import {
   operatorOf,
   type OperatorSpec,
   type PartialOf,
+  type Pipeline,
   runPipeline,
   type TransformSpec,
 } from "./_pipeline.ts";
@@ -16,7 +18,15 @@ import { runSplits } from "./_splits.ts";
 /** Runs a request's pipeline on each batch of a stage's input, in row order. */
 type Feed = (request: ReadRequest) => AsyncIterable<unknown>;
 
-function* runHere(pipeline: ReadRequest["pipeline"], batch: Batch | void): Generator<unknown> {
+/** The sinks whose results grow with the number of rows. */
+const GIVES_ROWS: readonly OperatorSpec["kind"][] = ["rows", "encode", "head", "heads"];
+const MANY_MATCHES = 16;
+
+function multipliesRows(spec: TransformSpec): boolean {
+  return spec.kind === "join" && !!spec.chains?.sizes.some((size) => size >= MANY_MATCHES);
+}
+
+function* runHere(pipeline: Pipeline, batch: Batch | void): Generator<unknown> {
   const size = operatorOf(pipeline.sink).batchRows?.(pipeline.sink) ?? Infinity;
   for (let start = 0; batch && start < batch.rows; start += size) {
     yield* runPipeline(pipeline, sliceBatch(batch, start, Math.min(start + size, batch.rows)));
@@ -82,16 +92,31 @@ export class Stage {
     limit: number = Infinity,
   ): AsyncGenerator<PartialOf<Sink>, void, undefined> {
     const wanted = new Set(outputs);
-    const specs: (readonly TransformSpec[])[] = [];
+    let specs: (readonly TransformSpec[])[] = [];
+    const pipelineFrom = <To extends OperatorSpec>(outputs: readonly number[], sink: To) => {
+      const inputs = [...wanted].sort((a, b) => a - b);
+      return { inputs, transforms: specs.toReversed().flat(), outputs, sink };
+    };
+    // All that a batch gives is held at once. So a join that may multiply its rows many times is
+    // left to this thread, with all that follows it, and gives its rows only as they are taken.
+    let last: Pipeline | undefined;
     for (const transform of this.#transforms.toReversed()) {
       specs.push(await transform.prune(wanted));
+      if (!GIVES_ROWS.includes(sink.kind) || !specs.at(-1)!.some(multipliesRows)) continue;
+      const { inputs, transforms: [join, ...others] } = pipelineFrom(outputs, sink);
+      const first = { ...join as JoinSpec, stopsEarly: sink.kind === "head" };
+      last = { inputs, transforms: [first, ...others, ...last?.transforms ?? []], outputs, sink };
+      specs = [];
     }
-    const columns = [...wanted].sort((a, b) => a - b);
-    const pipeline = { inputs: columns, transforms: specs.reverse().flat(), outputs, sink };
-    const request = { columns, filters: this.#filters, pipeline };
+    const pipeline = last ? pipelineFrom(last.inputs, { kind: "rows" }) : pipelineFrom(outputs, sink);
+    const request = { columns: pipeline.inputs, filters: this.#filters, pipeline };
     // Awaiting keeps a long chain of stages off the call stack.
     const feed = await this.#feed({ ...request, limit: this.#keepsLimit ? limit : Infinity });
-    for await (const partial of feed) await (yield partial as PartialOf<Sink>);
+    for await (const partial of feed) {
+      for (const each of last ? runPipeline(last, partial as Batch) : [partial]) {
+        await (yield each as PartialOf<Sink>);
+      }
+    }
   }
 
   async *#merged<Spec extends OperatorSpec>(

@@ -155,6 +155,42 @@ Deno.test("a result that is too large is refused by its row count, and can still
   assert.equal(await ds.scan().join(ds, { on: "k" }).count(), 1e10);
 });
 
+Deno.test("a scan makes the rows of a join that multiplies them only as they are taken", async () => {
+  const left = scanCsv(new Blob([`k\n${"0\n".repeat(100_000)}`]));
+  const right = (rows) => new Dataset({ k: new Uint8Array(rows), n: Int32Array.from({ length: rows }, (_, i) => i) });
+  const first = await left.join(right(100_000), { on: "k" }).filter("n > 6").head(2).collect();
+  assert.deepEqual(first.column("n"), [7, 8]);
+  // All 400 million rows would take several gigabytes.
+  const before = Deno.memoryUsage().external;
+  for await (const batch of left.join(right(4000), { on: "k" }).batches()) {
+    assert.deepEqual(batch.slice(3999, 4001).column("n"), [3999, 0]);
+    assert.ok(Deno.memoryUsage().external - before < 200e6);
+    break;
+  }
+});
+
+Deno.test("a filter or a join can follow a join that keeps every row and skips a column", async () => {
+  const left = new Dataset({ unread: [0, 0], k: [1, 2] });
+  const right = new Dataset({ k: [2, 1], n: [20, 10] });
+  const joined = left.scan().join(right, { on: "k" });
+  assert.deepEqual((await joined.filter("n > 10").select("k").collect()).column("k"), [2]);
+  const twice = joined.join(right.head(1), { on: "n" }).select("k");
+  assert.deepEqual((await twice.collect()).column("k"), [2]);
+});
+
+Deno.test("a key that was given no values and no type joins with any type", async () => {
+  const names = new Dataset({ k: ["a"], n: [1] });
+  for (const k of [[], [null]]) {
+    const expected = [...k.map(() => ({ k: null, n: null })), { k: "a", n: 1 }];
+    const empty = new Dataset({ k });
+    assert.deepEqual(empty.join(names, { on: "k", how: "full" }).toRows(), expected);
+    assert.deepEqual((await empty.scan().join(names, { on: "k", how: "full" }).collect()).toRows(), expected);
+    assert.deepEqual(names.join(empty, { on: "k", how: "left" }).toRows(), names.toRows());
+  }
+  const declared = new Dataset({ k: [] }, { types: { k: "date" } });
+  assert.throws(() => declared.join(names, { on: "k" }), /is date and the right key "k" is string/);
+});
+
 Deno.test("a scan joins its batches alike on 0, 1 and 2 workers", async () => {
   const rows = 600_000;
   const left = new Dataset({

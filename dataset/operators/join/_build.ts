@@ -74,8 +74,7 @@ function repeatedKey(
   });
   return new RangeError(
     `Cannot join with validate "${join.validate}": the ${side} table has ${key.join(", ")} ` +
-      `in rows ${row} and ${
-        next[row]
-      }; keep one row for each key with distinct, or change validate`,
+      `in rows ${row} and ${next[row]}, counted from 0; use distinct to keep one row for each ` +
+      "key, or change validate",
   );
 }

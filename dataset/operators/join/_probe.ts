@@ -24,6 +24,8 @@ export interface JoinSpec {
   readonly columns: readonly (readonly [number, Column])[];
   /** No column is read afterwards. */
   readonly countsOnly: boolean;
+  /** A `head` follows, so the rows are made only until it has enough. */
+  readonly stopsEarly?: boolean;
 }
 
 /** The joined rows, in one frame or more. */
@@ -50,7 +52,9 @@ export function* applyJoin(
   if (!chains) return yield joined(...pairRows(how, matches, rows, keepsAll));
   const total = countPairs(matches, chains.sizes, keepsAll);
   if (spec.countsOnly) return yield { rows: total, columns: [] };
-  checkRowCount("join", total, "join on keys that repeat less, or filter the tables first");
+  if (!spec.stopsEarly) {
+    checkRowCount("join", total, "join on keys that repeat less, or filter the tables first");
+  }
   const walk = { row: 0, match: NO_ROW };
   let left = total;
   do {

@@ -53,7 +53,8 @@ export async function randomTable(
   for (const [file, path] of paths.entries()) {
     const rowsOfFile = part(`_o * ${FILES} // ${rows} = ${file}`);
     await db.run(`copy (${rowsOfFile}) to '${path}.parquet' (row_group_size 2048)`);
-    await db.run(`copy (${rowsOfFile}) to '${path}.csv'`);
+    // Gzip makes even a small file go to the workers.
+    await db.run(`copy (${rowsOfFile}) to '${path}.csv.gz'`);
   }
   const result = await db.runAndReadAll(part("true"));
   const values = result.getColumnsJS();
@@ -62,6 +63,6 @@ export async function randomTable(
     name,
     dataset: new Dataset(named, { types: TYPES }),
     parquet: scanParquet(paths.map((path) => `${path}.parquet`)),
-    csv: scanCsv(paths.map((path) => `${path}.csv`), { types: TYPES, header: true }),
+    csv: scanCsv(paths.map((path) => `${path}.csv.gz`), { types: TYPES, header: true }),
   };
 }
