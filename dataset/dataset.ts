@@ -25,11 +25,10 @@ import { applyUnpivot, planUnpivot, unpivotCallOf } from "./operators/_unpivot.t
 import { runVerb } from "./operators/_user_function.ts";
 import { joinCallOf } from "./operators/join/_check.ts";
 import { joinTables } from "./operators/join/_table.ts";
-import type { JoinedRow, JoinOptions } from "./join_types.ts";
+import type { CheckedJoin, JoinedRow, JoinOptions } from "./join_types.ts";
 import type { PivotOptions, SampleOptions, UnpivotedRow, UnpivotOptions } from "./reshape_types.ts";
 import { Scan, wrapPlan } from "./scan.ts";
 import type {
-  Cell,
   ColumnDescription,
   ColumnName,
   DatasetOptions,
@@ -253,11 +252,11 @@ export class Dataset<out Row extends object = UnknownRow> {
    * @param options The column's type, if the values do not settle it.
    * @returns A new dataset.
    */
-  withColumn<Name extends string, T>(
+  withColumn<Name extends string, T, const Options extends DatasetOptions = Record<never, never>>(
     name: Name,
     values: ArrayLike<T>,
-    options: DatasetOptions = {},
-  ): Dataset<string extends Name ? UnknownRow : DroppedRow<Row, Name> & Record<Name, Cell<T>>> {
+    options: Options = {} as Options,
+  ): Dataset<string extends Name ? UnknownRow : DroppedRow<Row, Name> & StoredRow<Record<Name, T>, Options>> {
     return wrapTable(this.#table.with(tableFromColumns(new Map([[name, values]]), options)));
   }
 
@@ -360,8 +359,8 @@ export class Dataset<out Row extends object = UnknownRow> {
    */
   join<
     Other extends object,
-    const Options extends JoinOptions<keyof Row & string, keyof Other & string>,
-  >(other: Dataset<Other>, options: Options): Dataset<JoinedRow<Row, Other, Options>> {
+    const Options extends JoinOptions,
+  >(other: Dataset<Other>, options: Options & CheckedJoin<Row, Other, Options>): Dataset<JoinedRow<Row, Other, Options>> {
     if (other instanceof Dataset) {
       return wrapTable(joinTables(this.#table, other.#table, joinCallOf(options as JoinOptions)));
     }
@@ -377,8 +376,8 @@ export class Dataset<out Row extends object = UnknownRow> {
    * @returns A new dataset. Rows and columns are in the order that they first appear, and a cell
    * that has no rows is null.
    */
-  pivot<Index extends keyof Row & string = never>(
-    options: PivotOptions<Row, Index>,
+  pivot<Columns extends string, Index extends string = never>(
+    options: PivotOptions<Row, Index, Columns>,
   ): Dataset<SelectedRow<Row, Index> & UnknownRow> {
     return wrapTable(pivotTable(this.#table, options as PivotOptions));
   }
@@ -388,8 +387,8 @@ export class Dataset<out Row extends object = UnknownRow> {
    * @param options The index, and the names of the two new columns.
    * @returns A new dataset. A null cell gives a row too.
    */
-  unpivot<const Options extends UnpivotOptions<keyof Row & string>>(
-    options: Options,
+  unpivot<const Options extends UnpivotOptions, Name extends string>(
+    options: Options & UnpivotOptions<ColumnName<Row, Name>>,
   ): Dataset<UnpivotedRow<Row, Options>> {
     const planned = planUnpivot(this.#table.fields, unpivotCallOf(options));
     return wrapTable(this.#table.transform(planned, applyUnpivot));

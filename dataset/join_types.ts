@@ -1,4 +1,4 @@
-import type { UnknownRow } from "./types.ts";
+import type { ColumnName, UnknownRow } from "./types.ts";
 
 /**
  * Options of `join`.
@@ -38,6 +38,26 @@ export interface JoinOptions<Left extends string = string, Right extends string 
 }
 
 /**
+ * What the options of a join must also be, so that a misspelt key does not compile. Keys that are
+ * known only at run time pass.
+ *
+ * @example
+ * ```ts
+ * import type { CheckedJoin } from "@withal/kit/dataset";
+ *
+ * const options: CheckedJoin<{ id: number }, { id: number }, { on: "id" }> = { on: "id" };
+ * ```
+ */
+export type CheckedJoin<Left, Right, Options> = (
+  Options extends { on: infer On }
+    ? On extends string ? [On, On] : On extends readonly (infer Name)[] ? [Name, Name] : [keyof On, On[keyof On]]
+    : [never, never]
+) extends [infer Lefts, infer Rights]
+  ? [Lefts, Rights] extends [ColumnName<Left, Lefts>, ColumnName<Right, Rights>] ? unknown
+  : { readonly noSuchColumn: Exclude<Lefts, keyof Left> | Exclude<Rights, keyof Right> }
+  : unknown;
+
+/**
  * A row of the join of two tables.
  *
  * @example
@@ -53,7 +73,7 @@ export type JoinedRow<Left, Right, Options> = Options extends { how: "semi" | "a
   : [
     Options extends { on: readonly (infer Name)[] } ? Name
       : Options extends { on: infer On }
-        ? On extends string ? On : { [Name in keyof On]: On[Name] & Name }[keyof On]
+        ? On extends string ? On : { [Name in keyof On]: string extends On[Name] ? string : On[Name] & Name }[keyof On]
       : never,
     "how" extends keyof Options ? Options["how"] : "inner",
     Options extends { suffix: infer Suffix extends string } ? Suffix : "_right",

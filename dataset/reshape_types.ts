@@ -1,5 +1,5 @@
 import type { Value } from "../column/column.ts";
-import type { Cell, Expression, SelectedRow, UnknownRow } from "./types.ts";
+import type { Cell, ColumnName, Expression, SelectedRow, UnknownRow } from "./types.ts";
 
 /**
  * Options of `Dataset.pivot`.
@@ -12,11 +12,11 @@ import type { Cell, Expression, SelectedRow, UnknownRow } from "./types.ts";
  * new Dataset({ day: [1, 1], city: ["Oslo", "Rome"], temp: [2, 14] }).pivot(options);
  * ```
  */
-export interface PivotOptions<Row = UnknownRow, Index extends string = string> {
+export interface PivotOptions<Row = UnknownRow, Index extends string = string, Columns extends string = string> {
   /** The columns that tell the rows of the result apart. Without any, it has one row. */
-  readonly index?: Index | readonly Index[] | undefined;
+  readonly index?: ColumnName<Row, Index> | readonly ColumnName<Row, Index>[] | undefined;
   /** The column whose values become the names of new columns. */
-  readonly columns: keyof Row & string;
+  readonly columns: ColumnName<Row, Columns>;
   /** The aggregate that fills each cell, such as `"sum(amount)"` or `"first(amount)"`. */
   readonly values: Expression<Row>;
 }

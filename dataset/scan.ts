@@ -8,7 +8,7 @@ import {
   warnOfSecondObject,
 } from "./_arguments.ts";
 import type { Dataset } from "./dataset.ts";
-import type { JoinedRow, JoinOptions } from "./join_types.ts";
+import type { CheckedJoin, JoinedRow, JoinOptions } from "./join_types.ts";
 import { renamingsOf } from "./operators/_select.ts";
 import { orderingOf } from "./operators/_sort.ts";
 import { unpivotCallOf } from "./operators/_unpivot.ts";
@@ -206,8 +206,8 @@ export class Scan<out Row extends object = UnknownRow> {
    */
   join<
     Other extends object,
-    const Options extends JoinOptions<keyof Row & string, keyof Other & string>,
-  >(other: Dataset<Other> | Scan<Other>, options: Options): Scan<JoinedRow<Row, Other, Options>> {
+    const Options extends JoinOptions,
+  >(other: Dataset<Other> | Scan<Other>, options: Options & CheckedJoin<Row, Other, Options>): Scan<JoinedRow<Row, Other, Options>> {
     const scan: unknown = other instanceof Scan ? other : other?.scan?.();
     if (!(scan instanceof Scan)) {
       throw new TypeError(`Cannot join: ${show(other)} is not a table; give a Dataset or a Scan`);
@@ -224,8 +224,8 @@ export class Scan<out Row extends object = UnknownRow> {
    * @param options The index, and the names of the two new columns.
    * @returns A new scan.
    */
-  unpivot<const Options extends UnpivotOptions<keyof Row & string>>(
-    options: Options,
+  unpivot<const Options extends UnpivotOptions, Name extends string>(
+    options: Options & UnpivotOptions<ColumnName<Row, Name>>,
   ): Scan<UnpivotedRow<Row, Options>> {
     return this.#then({ kind: "unpivot", call: unpivotCallOf(options) });
   }

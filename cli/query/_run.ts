@@ -58,14 +58,12 @@ async function collect(rows: Rows, job: JobOptions): Promise<Dataset> {
 }
 
 async function aggregate(rows: Rows, { keys, formulas }: StepOf<"agg">, job: JobOptions) {
-  // The verb takes a Map, which keeps the order of names such as 2024, in place of an object.
-  const named = formulas as unknown as Record<string, string>;
   try {
-    return await (await queryOf(rows)()).groupBy(...keys).aggregate(named, job);
+    return await (await queryOf(rows)()).groupBy(...keys).aggregate(formulas, job);
   } catch (error) {
     // As in sum(x - mean(x)). Only the columns show whether a name means an earlier aggregate.
     if (!asksToCollect(error)) throw error;
-    return (await collect(rows, job)).groupBy(...keys).aggregate(named);
+    return (await collect(rows, job)).groupBy(...keys).aggregate(formulas);
   }
 }
 

@@ -1,5 +1,5 @@
 // Checked, never run: names and types follow joins, groups, windows and reshaping.
-import { Dataset, type Scan } from "../../dataset/mod.ts";
+import { Dataset, type JoinOptions, type Scan } from "../../dataset/mod.ts";
 import { rowNumber, type Value } from "../../expr/mod.ts";
 
 type Same<A, B> = [A] extends [B] ? [B] extends [A] ? true : false : false;
@@ -41,6 +41,13 @@ const keys = ["buyer"];
 loaded.join(loaded, { on: keys });
 orders.join(people, { on: name });
 orders.join(people, { on: keys });
+const byId = { on: { id: "buyer" } };
+expect<Value[]>()(orders.join(people, byId).column("buyer_right"));
+declare const options: JoinOptions;
+orders.join(people, options);
+loaded.join(loaded, { on: "any", how: "left" }).join(people, { on: ["buyer"] });
+export const generic = <Row extends { buyer: number }>(table: Dataset<Row>) =>
+  table.select("buyer").join(people, { on: "buyer" });
 declare const maybe: "semi" | "inner";
 orders.join(people, { on: "buyer", how: maybe }).column("price");
 
@@ -74,7 +81,7 @@ const windows = orders.groupBy("buyer").derive({
   total: (c) => c.price.cumsum(),
   week: (c) => c.price.rollingMean(7),
 });
-expect<number[]>()(windows.column("n"));
+expect<(number | null)[]>()(windows.column("n"));
 expect<(number | null)[]>()(windows.column("place"));
 expect<(string | null)[]>()(windows.column("before"));
 expect<(number | null)[]>()(windows.column("total"));
@@ -106,6 +113,8 @@ orders.join(people, { on: ["buyer", "nte"] });
 orders.join(people, { on: { id: "byer" } });
 // @ts-expect-error: misspelt on the left
 orders.scan().join(people, { on: { di: "buyer" } });
+// @ts-expect-error: one of two is misspelt
+orders.join(people, { on: { id: "buyer", nte: "city" } });
 // @ts-expect-error: no such join
 orders.join(people, { on: "buyer", how: "outer" });
 // @ts-expect-error: a semi join has only the left columns

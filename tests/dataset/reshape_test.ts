@@ -21,10 +21,14 @@ Deno.test("pivot gives a column for each value, in the order met", () => {
 });
 
 Deno.test("pivot refuses a clash of names, and a result that is too large", () => {
+  const refused = (options, message) => assert.throws(() => long.pivot(options), message);
+  refused({ columns: "city", values: "temp" }, /not an aggregate.*"first\(amount\)"/);
+  refused({ columns: ["city"], values: "count()" }, /give the name of one column/);
+  refused({ index: "city", columns: "city", values: "count()" }, /both in index and in columns/);
   const options = { index: "a", columns: "b", values: "count()" };
   assert.throws(
     () => new Dataset({ a: [1], b: ["a"] }).pivot(options),
-    /named "a"; rename the index/,
+    /named "a"; change that value/,
   );
   const many = Int32Array.from({ length: 30_000 }, (_, i) => i);
   assert.throws(
@@ -53,9 +57,9 @@ Deno.test("unpivot turns each row into a run of rows", async () => {
   assert.deepEqual(wide.select("note").unpivot({}).toRows()[1], { name: "note", value: "b" });
   assert.throws(
     () => wide.unpivot({ index: "day" }),
-    /"Rome" is number and "note" is string; move/,
+    /"Rome" is number and "note" is string, but.*put one of them in index/,
   );
-  assert.throws(() => wide.unpivot({ index: wide.columns }), /no column is left/);
+  assert.throws(() => wide.unpivot({ index: wide.columns }), /no column to turn into rows/);
 });
 
 Deno.test("drop, rename and withColumn change only the columns that they name", async () => {

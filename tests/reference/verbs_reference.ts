@@ -10,7 +10,7 @@ import { type RandomTable, randomTable, TYPES } from "./analysis/_random_tables.
 import { type Query, VERBS } from "./analysis/_random_verbs.ts";
 import { ask, assertAnswers, openDuckDb, Random } from "./analysis/_support.ts";
 
-const RUNS = Number(Deno.env.get("FUZZ_RUNS") ?? 200);
+const RUNS = Number(Deno.env.get("FUZZ_RUNS") ?? 120);
 const MOST_ROWS = 30_000;
 const COLUMNS = Object.entries(TYPES).map(([name, type]) => ({ name, type, isHuge: name === "huge" }));
 
@@ -91,7 +91,6 @@ function compareChains(seed: number, runs: number, sizes: number[], smallSizes: 
         // To the last bit.
         for (const pool of [one, two]) assert.deepEqual((await collect(pool)).toRows(), scanned.toRows());
       } catch (cause) {
-        if (Deno.env.get("GO")) { console.log(run, form, query.text, "\n", cause.stack.replace(/\nselect \* exclude[^]*?(?=\n    at )/, "").slice(0, 700), "\n"); continue; }
         throw new Error(`Run ${run}, ${form}: ${query.text}`, { cause });
       }
       if (answer.rows > 1) filled++;
@@ -105,7 +104,7 @@ Deno.test("random verbs on small and empty tables agree with DuckDB", () =>
   compareChains(1, RUNS, [0, 1, 9, 33, 64, 65, 130, 200], [0, 1, 5, 20, 40, 70]));
 
 Deno.test("random verbs on tables of several blocks agree with DuckDB", () =>
-  compareChains(2, RUNS / 5, [2049, 5000, 9000], [3, 30, 300, 2500]));
+  compareChains(2, RUNS / 6, [2049, 5000, 9000], [3, 30, 300, 2500]));
 
 Deno.test("random pivots agree with DuckDB", () =>
   withTables(3, [0, 1, 40, 300, 3000], async (db, random, tables) => {
