@@ -114,7 +114,9 @@ function tableOf(
   const fields = [...named].map(([name, cells], index) => {
     // Nothing tells its type, so it fits any other, as an empty column of a file does.
     const isEmpty = !types.has(name) && Array.isArray(cells) && cells.every((cell) => cell == null);
-    return isEmpty ? { name, type: "number" as const, isEmpty } : fieldOf(name, cells, columns[index]!);
+    return isEmpty
+      ? { name, type: "number" as const, isEmpty }
+      : fieldOf(name, cells, columns[index]!);
   });
   return Table.of(fields, columns, rows);
 }

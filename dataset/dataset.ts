@@ -256,7 +256,9 @@ export class Dataset<out Row extends object = UnknownRow> {
     name: Name,
     values: ArrayLike<T>,
     options: Options = {} as Options,
-  ): Dataset<string extends Name ? UnknownRow : DroppedRow<Row, Name> & StoredRow<Record<Name, T>, Options>> {
+  ): Dataset<
+    string extends Name ? UnknownRow : DroppedRow<Row, Name> & StoredRow<Record<Name, T>, Options>
+  > {
     return wrapTable(this.#table.with(tableFromColumns(new Map([[name, values]]), options)));
   }
 
@@ -360,7 +362,10 @@ export class Dataset<out Row extends object = UnknownRow> {
   join<
     Other extends object,
     const Options extends JoinOptions,
-  >(other: Dataset<Other>, options: Options & CheckedJoin<Row, Other, Options>): Dataset<JoinedRow<Row, Other, Options>> {
+  >(
+    other: Dataset<Other>,
+    options: Options & CheckedJoin<Row, Other, Options>,
+  ): Dataset<JoinedRow<Row, Other, Options>> {
     if (other instanceof Dataset) {
       return wrapTable(joinTables(this.#table, other.#table, joinCallOf(options as JoinOptions)));
     }

@@ -49,8 +49,9 @@ export interface JoinOptions<Left extends string = string, Right extends string 
  * ```
  */
 export type CheckedJoin<Left, Right, Options> = (
-  Options extends { on: infer On }
-    ? On extends string ? [On, On] : On extends readonly (infer Name)[] ? [Name, Name] : [keyof On, On[keyof On]]
+  Options extends { on: infer On } ? On extends string ? [On, On]
+    : On extends readonly (infer Name)[] ? [Name, Name]
+    : [keyof On, On[keyof On]]
     : [never, never]
 ) extends [infer Lefts, infer Rights]
   ? [Lefts, Rights] extends [ColumnName<Left, Lefts>, ColumnName<Right, Rights>] ? unknown
@@ -72,8 +73,8 @@ export type JoinedRow<Left, Right, Options> = Options extends { how: "semi" | "a
   : string extends keyof Left | keyof Right ? UnknownRow
   : [
     Options extends { on: readonly (infer Name)[] } ? Name
-      : Options extends { on: infer On }
-        ? On extends string ? On : { [Name in keyof On]: string extends On[Name] ? string : On[Name] & Name }[keyof On]
+      : Options extends { on: infer On } ? On extends string ? On
+        : { [Name in keyof On]: string extends On[Name] ? string : On[Name] & Name }[keyof On]
       : never,
     "how" extends keyof Options ? Options["how"] : "inner",
     Options extends { suffix: infer Suffix extends string } ? Suffix : "_right",

@@ -12,7 +12,11 @@ import type { Cell, ColumnName, Expression, SelectedRow, UnknownRow } from "./ty
  * new Dataset({ day: [1, 1], city: ["Oslo", "Rome"], temp: [2, 14] }).pivot(options);
  * ```
  */
-export interface PivotOptions<Row = UnknownRow, Index extends string = string, Columns extends string = string> {
+export interface PivotOptions<
+  Row = UnknownRow,
+  Index extends string = string,
+  Columns extends string = string,
+> {
   /** The columns that tell the rows of the result apart. Without any, it has one row. */
   readonly index?: ColumnName<Row, Index> | readonly ColumnName<Row, Index>[] | undefined;
   /** The column whose values become the names of new columns. */

@@ -207,7 +207,10 @@ export class Scan<out Row extends object = UnknownRow> {
   join<
     Other extends object,
     const Options extends JoinOptions,
-  >(other: Dataset<Other> | Scan<Other>, options: Options & CheckedJoin<Row, Other, Options>): Scan<JoinedRow<Row, Other, Options>> {
+  >(
+    other: Dataset<Other> | Scan<Other>,
+    options: Options & CheckedJoin<Row, Other, Options>,
+  ): Scan<JoinedRow<Row, Other, Options>> {
     const scan: unknown = other instanceof Scan ? other : other?.scan?.();
     if (!(scan instanceof Scan)) {
       throw new TypeError(`Cannot join: ${show(other)} is not a table; give a Dataset or a Scan`);

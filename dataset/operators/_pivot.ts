@@ -22,13 +22,17 @@ export function pivotTable(table: Table, options: PivotOptions): Table {
   }
   if (index.includes(options.columns)) {
     throw new TypeError(
-      `Cannot pivot: ${show(options.columns)} is both in index and in columns; take it out of index`,
+      `Cannot pivot: ${
+        show(options.columns)
+      } is both in index and in columns; take it out of index`,
     );
   }
   const { values: given } = options;
   if (given === undefined || table.fields.some(({ name }) => name === given)) {
     throw new TypeError(
-      `Cannot pivot: values is ${show(given)}, which is not an aggregate; a cell may have several ` +
+      `Cannot pivot: values is ${
+        show(given)
+      }, which is not an aggregate; a cell may have several ` +
         'rows, so say how to combine them, as in "sum(amount)" or "first(amount)"',
     );
   }

@@ -108,7 +108,9 @@ export class Stage {
       last = { inputs, transforms: [first, ...others, ...last?.transforms ?? []], outputs, sink };
       specs = [];
     }
-    const pipeline = last ? pipelineFrom(last.inputs, { kind: "rows" }) : pipelineFrom(outputs, sink);
+    const pipeline = last
+      ? pipelineFrom(last.inputs, { kind: "rows" })
+      : pipelineFrom(outputs, sink);
     const request = { columns: pipeline.inputs, filters: this.#filters, pipeline };
     // Awaiting keeps a long chain of stages off the call stack.
     const feed = await this.#feed({ ...request, limit: this.#keepsLimit ? limit : Infinity });

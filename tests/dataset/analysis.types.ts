@@ -15,7 +15,9 @@ declare const name: string;
 
 // Joins.
 type Order = { id: number; buyer: number; price: number; note: string };
-expect<(Order & { city: string; note_right: boolean })[]>()(orders.join(people, { on: "buyer" }).toRows());
+expect<(Order & { city: string; note_right: boolean })[]>()(
+  orders.join(people, { on: "buyer" }).toRows(),
+);
 expect<(Order & { city: string | null; note2: boolean | null })[]>()(
   orders.join(people, { on: ["buyer"], how: "left", suffix: "2" }).toRows(),
 );
@@ -29,7 +31,8 @@ expect<number[]>()(right.column("buyer_right"));
 expect<Order[]>()(orders.join(people, { on: "buyer", how: "anti" }).toRows());
 expect<number[]>()(orders.join(people, { how: "cross" }).column("buyer_right"));
 expect<string[]>()(
-  (await orders.scan().join(people.scan(), { on: "buyer" }).filter((c) => c.note_right).collect()).column("city"),
+  (await orders.scan().join(people.scan(), { on: "buyer" }).filter((c) => c.note_right).collect())
+    .column("city"),
 );
 const twice = orders.join(people, { on: "buyer" }).join(people, { on: "city", suffix: "3" });
 expect<boolean[]>()(twice.column("note3"));
@@ -59,7 +62,9 @@ expect<{ id: number }[]>()(
 );
 expect<number[]>()(orders.withColumn("z", Float32Array.of(1)).column("z"));
 expect<(string | null)[]>()(orders.withColumn("id", ["a", null]).column("id"));
-expect<Date[]>()(orders.withColumn("day", ["2024-01-01"], { types: { day: "date" } }).column("day"));
+expect<Date[]>()(
+  orders.withColumn("day", ["2024-01-01"], { types: { day: "date" } }).column("day"),
+);
 expect<Float64Array>()(orders.toFloat64Array("price"));
 
 // Aggregates and windows.

@@ -157,7 +157,8 @@ Deno.test("a result that is too large is refused by its row count, and can still
 
 Deno.test("a scan makes the rows of a join that multiplies them only as they are taken", async () => {
   const left = scanCsv(new Blob([`k\n${"0\n".repeat(100_000)}`]));
-  const right = (rows) => new Dataset({ k: new Uint8Array(rows), n: Int32Array.from({ length: rows }, (_, i) => i) });
+  const right = (rows) =>
+    new Dataset({ k: new Uint8Array(rows), n: Int32Array.from({ length: rows }, (_, i) => i) });
   const first = await left.join(right(100_000), { on: "k" }).filter("n > 6").head(2).collect();
   assert.deepEqual(first.column("n"), [7, 8]);
   // All 400 million rows would take several gigabytes.
@@ -184,7 +185,10 @@ Deno.test("a key that was given no values and no type joins with any type", asyn
     const expected = [...k.map(() => ({ k: null, n: null })), { k: "a", n: 1 }];
     const empty = new Dataset({ k });
     assert.deepEqual(empty.join(names, { on: "k", how: "full" }).toRows(), expected);
-    assert.deepEqual((await empty.scan().join(names, { on: "k", how: "full" }).collect()).toRows(), expected);
+    assert.deepEqual(
+      (await empty.scan().join(names, { on: "k", how: "full" }).collect()).toRows(),
+      expected,
+    );
     assert.deepEqual(names.join(empty, { on: "k", how: "left" }).toRows(), names.toRows());
   }
   const declared = new Dataset({ k: [] }, { types: { k: "date" } });

@@ -12,7 +12,11 @@ import { ask, assertAnswers, openDuckDb, Random } from "./analysis/_support.ts";
 
 const RUNS = Number(Deno.env.get("FUZZ_RUNS") ?? 120);
 const MOST_ROWS = 30_000;
-const COLUMNS = Object.entries(TYPES).map(([name, type]) => ({ name, type, isHuge: name === "huge" }));
+const COLUMNS = Object.entries(TYPES).map(([name, type]) => ({
+  name,
+  type,
+  isHuge: name === "huge",
+}));
 
 // Every job of several batches is large enough for a pool, on any machine.
 Object.assign(thresholds, { poolNanoseconds: 0, startNanoseconds: 0 });
@@ -41,7 +45,9 @@ async function extend(db, random: Random, query: Query, verbs: string[], right?:
     if (!verb || exact(verb.columns).length === 0) continue;
     const before = query;
     const sql = `with q as materialized (${before.sql}) ${verb.sql}`;
-    if (name === "join" && (await ask(db, `select count(*) from (${sql})`)).columns[0][0] > MOST_ROWS) continue;
+    if (
+      name === "join" && (await ask(db, `select count(*) from (${sql})`)).columns[0][0] > MOST_ROWS
+    ) continue;
     query = {
       columns: verb.columns,
       sql,
@@ -72,12 +78,18 @@ function compareChains(seed: number, runs: number, sizes: number[], smallSizes: 
     let filled = 0;
     for (let run = 0; run < runs; run++) {
       const other = sourceOf(random.pick(tables.slice(sizes.length)));
-      const right = await extend(db, random, other, verbs(0, 2, names.filter((name) => name !== "join")));
+      const right = await extend(
+        db,
+        random,
+        other,
+        verbs(0, 2, names.filter((name) => name !== "join")),
+      );
       const chain = verbs(1, 4, [...names, "join", "join", "sortBy", "groupDerive", "aggregate"]);
       const query = await extend(db, random, sourceOf(tables[run % sizes.length]), chain, right);
       const answer = await ask(db, `select * exclude (_o) from (${query.sql}) order by _o`);
       const form = random.pick(["memory", "parquet", "csv"]);
-      const collect = async (pool: Pool) => await (await query.run(form, { pool })).collect({ pool });
+      const collect = async (pool: Pool) =>
+        await (await query.run(form, { pool })).collect({ pool });
       try {
         assertAnswers(await query.run("dataset", {}), answer, "on a dataset");
         const scanned = await collect(none);
@@ -89,14 +101,19 @@ function compareChains(seed: number, runs: number, sizes: number[], smallSizes: 
         const columns = [answer.columns[answer.names.indexOf(name)]];
         assertAnswers(narrow, { ...answer, names: [name], columns }, `on a scan of ${name}`);
         // To the last bit.
-        for (const pool of [one, two]) assert.deepEqual((await collect(pool)).toRows(), scanned.toRows());
+        for (const pool of [one, two]) {
+          assert.deepEqual((await collect(pool)).toRows(), scanned.toRows());
+        }
       } catch (cause) {
         throw new Error(`Run ${run}, ${form}: ${query.text}`, { cause });
       }
       if (answer.rows > 1) filled++;
     }
     assert.ok(filled >= runs / 3, `only ${filled} of ${runs} queries gave several rows`);
-    assert.ok(one.parts > runs && two.parts > runs, `the workers ran only ${one.parts} and ${two.parts} parts`);
+    assert.ok(
+      one.parts > runs && two.parts > runs,
+      `the workers ran only ${one.parts} and ${two.parts} parts`,
+    );
   });
 }
 
@@ -115,10 +132,18 @@ Deno.test("random pivots agree with DuckDB", () =>
       const values = randomAggregate(random, COLUMNS);
       const cells = `select ${[...index, `coalesce(${columns}::text, 'null') as label`]},
         ${values.sql("")} as cell, min(_o) as _o from ${name} group by all`;
-      const [labels = []] = (await ask(db, `select label from (${cells}) group by 1 order by min(_o)`)).columns;
-      const selected = [...index, ...labels.map((label) => `first(cell) filter (label = '${label}') as "${label}"`)];
+      const [labels = []] =
+        (await ask(db, `select label from (${cells}) group by 1 order by min(_o)`)).columns;
+      const selected = [
+        ...index,
+        ...labels.map((label) => `first(cell) filter (label = '${label}') as "${label}"`),
+      ];
       const ours: Dataset = dataset.pivot({ index, columns, values: values.ours });
       if (selected.length === 0) assert.deepEqual(ours.columns, []);
-      else assertAnswers(ours, await ask(db, `select ${selected} from (${cells}) group by all order by min(_o)`), values.ours);
+      else {assertAnswers(
+          ours,
+          await ask(db, `select ${selected} from (${cells}) group by all order by min(_o)`),
+          values.ours,
+        );}
     }
   }));

@@ -62,13 +62,20 @@ export function randomAggregate(random: Random, columns: readonly Column[]): Cal
     { ours, sql, type: "number", isRounded: true }
   );
   const spread = (ours: string, sql: string) =>
-    rounded(`${ours}(${x.name})`, (over) =>
-      `case when count(${x.name}) ${over} > 1 then ${orNan(x, over, `${sql}(${finite(x)}) ${over}`)} end`);
+    rounded(
+      `${ours}(${x.name})`,
+      (over) =>
+        `case when count(${x.name}) ${over} > 1 then ${
+          orNan(x, over, `${sql}(${finite(x)}) ${over}`)
+        } end`,
+    );
   const quantile = (ours: string, p: number) =>
     rounded(ours, (over) => orNan(x, over, `quantile_cont(${finite(x)}, ${p}::double) ${over}`));
   const correlation = (over: string) => {
     const both = `filter (${x.name} is not null and ${y.name} is not null) ${over}`;
-    return `case when count(*) ${both} = 0 then null when bool_or(${isNan(x)} or ${isNan(y)}) ${both}
+    return `case when count(*) ${both} = 0 then null when bool_or(${isNan(x)} or ${
+      isNan(y)
+    }) ${both}
       then 'nan'::double else corr(${finite(x)}, ${finite(y)}) ${both} end`;
   };
   const { name } = any;
@@ -76,7 +83,9 @@ export function randomAggregate(random: Random, columns: readonly Column[]): Cal
     count("count()", "count(*)"),
     count(`count(${name})`, `count(${name})`),
     count(`countDistinct(${name})`, `count(distinct ${name})`),
-    ...["min", "max"].map((f) => like(any, `${f}(${name})`, (over) => orNan(any, over, `${f}(${name}) ${over}`))),
+    ...["min", "max"].map((f) =>
+      like(any, `${f}(${name})`, (over) => orNan(any, over, `${f}(${name}) ${over}`))
+    ),
     like(any, `first(${name})`, (over) => `arg_min(${name}, _o) ${over}`),
     like(any, `last(${name})`, (over) => `arg_max(${name}, _o) ${over}`),
     ...flag
@@ -118,7 +127,11 @@ export function randomRowCall(
   const rank = `(rank() over (${partition} order by ${orderBy(any)}))::double`;
   return random.pick([
     { ours: "rowNumber()", type: "number", sql: `(row_number() ${inOrder})::double` },
-    { ours: `rank(${name})`, type: "number", sql: `case when ${name} is not null then ${rank} end` },
+    {
+      ours: `rank(${name})`,
+      type: "number",
+      sql: `case when ${name} is not null then ${rank} end`,
+    },
     ...["lag", "lead"].flatMap((f) => [`${f}(${name})`, `${f}(${name}, ${distance})`])
       .map((ours) => ({ ...any, ours, sql: `${ours} ${inOrder}` })),
     ...["min", "max"].map((f) => (
@@ -127,7 +140,12 @@ export function randomRowCall(
     ...x
       ? [
         { ours: `cumsum(${x.name})`, type: totalType(x), isHuge: true, sql: sumOf(x, inOrder) },
-        { ours: `rollingSum(${x.name}, ${n})`, type: totalType(x), isHuge: true, sql: rolling(sumOf(x, lastRows)) },
+        {
+          ours: `rollingSum(${x.name}, ${n})`,
+          type: totalType(x),
+          isHuge: true,
+          sql: rolling(sumOf(x, lastRows)),
+        },
         {
           ours: `rollingMean(${x.name}, ${n})`,
           type: "number",
@@ -149,11 +167,19 @@ const CONSTANTS: Record<Type, string> = {
 };
 
 /** Takes the value as our text and as SQL, and gives a test of it in the same two forms. */
-export function randomTest(random: Random, type: Type, ours: string, sql: string): [string, string] {
+export function randomTest(
+  random: Random,
+  type: Type,
+  ours: string,
+  sql: string,
+): [string, string] {
   if (random.next() < 0.3) {
     const test = random.pick(["is null", "is not null", "is not null"]);
     return [`${ours} ${test}`, `(${sql}) ${test}`];
   }
   const test = `${type === "boolean" ? "=" : random.pick([">", ">=", "<="])} ${CONSTANTS[type]}`;
-  return [`${ours} ${test}`, `(${sql}) ${test}${type === "number" ? ` and not isnan(${sql})` : ""}`];
+  return [
+    `${ours} ${test}`,
+    `(${sql}) ${test}${type === "number" ? ` and not isnan(${sql})` : ""}`,
+  ];
 }

@@ -16,12 +16,17 @@ const COLUMNS: Record<string, [Type, string]> = {
   big: ["bigint", "($ - 2)::bigint"],
   huge: ["bigint", "(9007199254740991 + $)::bigint"],
   ok: ["boolean", "$ % 2 = 1"],
-  s: ["string", "['a', 'é', 'B', '😀', 'ﬁ', 'a b'][$ % 6 + 1] || repeat(($ // 6)::text, least($ // 6, 2))"],
+  s: [
+    "string",
+    "['a', 'é', 'B', '😀', 'ﬁ', 'a b'][$ % 6 + 1] || repeat(($ // 6)::text, least($ // 6, 2))",
+  ],
   day: ["date", "date '1969-12-30' + $::int"],
   time: ["timestamp", "timestamp '1969-12-31' + to_minutes($ * 720)"],
 };
 
-export const TYPES = Object.fromEntries(Object.entries(COLUMNS).map(([name, [type]]) => [name, type]));
+export const TYPES = Object.fromEntries(
+  Object.entries(COLUMNS).map(([name, [type]]) => [name, type]),
+);
 
 export interface RandomTable {
   /** DuckDB's table, whose further column `_o` is the order of the rows. */

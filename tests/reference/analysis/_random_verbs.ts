@@ -1,6 +1,13 @@
 // Random verbs, each as our call and as SQL. In SQL, the column `_o` carries the order of the rows.
 import { Dataset, type JobOptions, type Scan } from "../../../dataset/mod.ts";
-import { type Column, exact, orderBy, randomAggregate, randomRowCall, randomTest } from "./_random_calls.ts";
+import {
+  type Column,
+  exact,
+  orderBy,
+  randomAggregate,
+  randomRowCall,
+  randomTest,
+} from "./_random_calls.ts";
 import type { Random } from "./_support.ts";
 
 type Table = Dataset | Scan;
@@ -39,7 +46,9 @@ function join(random: Random, columns: readonly Column[], right: Query): Verb | 
   const how = random.pick(["inner", "left", "right", "full", "semi", "anti", "cross"] as const);
   const isSmall = ({ type, isHuge }: Column) => /number|bigint/.test(type) && !isHuge;
   const pairs = how === "cross" ? [] : random.some(exact(columns), 1, 2).flatMap((key) => {
-    const twin = exact(right.columns).find(({ name, type }) => name === key.name && type === key.type);
+    const twin = exact(right.columns).find(({ name, type }) =>
+      name === key.name && type === key.type
+    );
     const fitting = exact(right.columns).filter((each) =>
       each.name !== key.name && (each.type === key.type || isSmall(each) && isSmall(key))
     );
@@ -59,10 +68,14 @@ function join(random: Random, columns: readonly Column[], right: Query): Verb | 
   const isMerged = (name: string) => on?.[name] === name;
   const carried = right.columns.filter(({ name }) => !isMerged(name));
   const renamed = carried.map((column) =>
-    namesOf(columns).includes(column.name) ? { ...column, name: column.name + options.suffix } : column
+    namesOf(columns).includes(column.name)
+      ? { ...column, name: column.name + options.suffix }
+      : column
   );
   const selected = [
-    ...namesOf(columns).map((name) => isMerged(name) ? `coalesce(q.${name}, r.${name}) as ${name}` : `q.${name}`),
+    ...namesOf(columns).map((name) =>
+      isMerged(name) ? `coalesce(q.${name}, r.${name}) as ${name}` : `q.${name}`
+    ),
     ...carried.map(({ name }, i) => `r.${name} as ${renamed[i]!.name}`),
   ];
   const sql = `select ${numbered("q._o nulls last, r._o")}, ${selected} ${from}`;
@@ -74,7 +87,12 @@ export const VERBS: Record<string, Maker> = {
   filter(random, columns) {
     const { name, type } = random.pick(exact(columns));
     const [ours, sql] = randomTest(random, type, name, name);
-    return { columns, text: `filter("${ours}")`, sql: `from q where ${sql}`, apply: (t) => t.filter(ours) };
+    return {
+      columns,
+      text: `filter("${ours}")`,
+      sql: `from q where ${sql}`,
+      apply: (t) => t.filter(ours),
+    };
   },
   derive(random, columns) {
     const [from, tested] = [random.pick(columns), random.pick(exact(columns))];
@@ -90,7 +108,12 @@ export const VERBS: Record<string, Maker> = {
   select(random, columns) {
     const kept = random.some(columns, 1, 6);
     const names = namesOf(kept);
-    return { columns: kept, text: `select(${names})`, sql: `select _o, ${names} from q`, apply: (t) => t.select(...names) };
+    return {
+      columns: kept,
+      text: `select(${names})`,
+      sql: `select _o, ${names} from q`,
+      apply: (t) => t.select(...names),
+    };
   },
   drop(random, columns) {
     const names = namesOf(random.some(columns, 1, 3));
@@ -103,7 +126,12 @@ export const VERBS: Record<string, Maker> = {
   },
   head(random, columns) {
     const count = random.pick([0, 1, 7, 7, 40, 40, 3000]);
-    return { columns, text: `head(${count})`, sql: `from q order by _o limit ${count}`, apply: (t) => t.head(count) };
+    return {
+      columns,
+      text: `head(${count})`,
+      sql: `from q order by _o limit ${count}`,
+      apply: (t) => t.head(count),
+    };
   },
   sortBy(random, columns) {
     const keys = random.some(exact(columns), 1, 3);
@@ -133,13 +161,21 @@ export const VERBS: Record<string, Maker> = {
   },
   groupDerive(random, columns) {
     const keys = keysOf(random, columns, 0);
-    const calls = [1, 2, 3].map(() => ({ ...randomRowCall(random, columns, partitionBy(keys)), name: newName(random) }));
+    const calls = [1, 2, 3].map(() => ({
+      ...randomRowCall(random, columns, partitionBy(keys)),
+      name: newName(random),
+    }));
     const formulas = Object.fromEntries(calls.map(({ name, ours }) => [name, ours]));
     return {
       columns: [...columns, ...calls],
       text: `groupBy(${keys}).derive(${JSON.stringify(formulas)})`,
       sql: `select *, ${calls.map(({ name, sql }) => `${sql} as ${name}`)} from q`,
-      apply: (table, job) => inMemory(table, job, (all) => (keys.length > 0 ? all.groupBy(...keys) : all).derive(formulas)),
+      apply: (table, job) =>
+        inMemory(
+          table,
+          job,
+          (all) => (keys.length > 0 ? all.groupBy(...keys) : all).derive(formulas),
+        ),
     };
   },
   groupFilter(random, columns) {
@@ -151,19 +187,25 @@ export const VERBS: Record<string, Maker> = {
       columns,
       text: `groupBy(${keys}).filter("${ours}")`,
       sql: `from q qualify ${sql}`,
-      apply: (table, job) => inMemory(table, job, (all) => (keys.length > 0 ? all.groupBy(...keys) : all).filter(ours)),
+      apply: (table, job) =>
+        inMemory(table, job, (all) => (keys.length > 0 ? all.groupBy(...keys) : all).filter(ours)),
     };
   },
   aggregate(random, columns) {
     const keys = random.some(exact(columns), 0, 3);
     const names = namesOf(keys);
-    const calls = [1, 2, 3, 4].map(() => ({ ...randomAggregate(random, columns), name: newName(random) }));
+    const calls = [1, 2, 3, 4].map(() => ({
+      ...randomAggregate(random, columns),
+      name: newName(random),
+    }));
     const formulas = Object.fromEntries(calls.map(({ name, ours }) => [name, ours]));
     const selected = [...names, ...calls.map(({ name, sql }) => `${sql("")} as ${name}`)];
     return {
       columns: [...keys, ...calls],
       text: `groupBy(${names}).aggregate(${JSON.stringify(formulas)})`,
-      sql: `select coalesce(min(_o), 0) as _o, ${selected} from q ${names.length > 0 ? `group by ${names}` : ""}`,
+      sql: `select coalesce(min(_o), 0) as _o, ${selected} from q ${
+        names.length > 0 ? `group by ${names}` : ""
+      }`,
       async apply(table, job) {
         const result = await table.groupBy(...names).aggregate(formulas, job);
         return table instanceof Dataset ? result : result.scan();
@@ -177,11 +219,19 @@ export const VERBS: Record<string, Maker> = {
     const [names, values] = [newName(random), newName(random)];
     const options = { index: namesOf(index), columns: namesOf(melted), names, values };
     const parts = melted.map(({ name }, i) =>
-      `select ${[`_o * 3 + ${i} as _o`, ...options.index]}, '${name}' as ${names}, ${name} as ${values} from q`
+      `select ${[
+        `_o * 3 + ${i} as _o`,
+        ...options.index,
+      ]}, '${name}' as ${names}, ${name} as ${values} from q`
     );
     const [isRounded, isHuge] = [melted.some((c) => c.isRounded), melted.some((c) => c.isHuge)];
     return {
-      columns: [...index, { name: names, type: "string" }, { name: values, type, isRounded, isHuge }],
+      columns: [...index, { name: names, type: "string" }, {
+        name: values,
+        type,
+        isRounded,
+        isHuge,
+      }],
       text: `unpivot(${JSON.stringify(options)})`,
       sql: parts.join(" union all "),
       apply: (table) => table.unpivot(options),
