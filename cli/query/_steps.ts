@@ -125,6 +125,23 @@ function parseRun(flags: StepFlag[], keys: string[]): Step[] {
   return steps;
 }
 
+function unusedGrouping(keys: readonly string[]): UsageError {
+  return new UsageError(
+    `Cannot use --group-by ${keys}: no step after it uses the groups; put --agg or --head right ` +
+      "after it, or a --derive or --where that has an aggregate or a window",
+  );
+}
+
+/** Refuses a grouping that holds only for formulas that treat each row by itself. */
+export function checkGroupings(steps: readonly Step[], wholeSteps: ReadonlySet<Step>): void {
+  const grouped = steps.filter((step) => "keys" in step).filter(({ keys }) => keys.length > 0);
+  const usesGroups = (step: Step) =>
+    step.kind === "agg" || step.kind === "head" || wholeSteps.has(step);
+  for (const [keys, run] of Map.groupBy(grouped, (step) => step.keys)) {
+    if (!run.some(usesGroups)) throw unusedGrouping(keys);
+  }
+}
+
 export function parseSteps(sequence: readonly GivenFlag[]): Step[] {
   const flags = sequence.filter(({ name }) => Object.hasOwn(STEP_FLAGS, name)) as StepFlag[];
   const takeRun = () => takeWhile(flags, ({ name }) => name !== "group-by");
@@ -133,12 +150,8 @@ export function parseSteps(sequence: readonly GivenFlag[]): Step[] {
     const { value } = flags.shift()!;
     const keys = value === "" ? [] : parseNames("--group-by", value);
     const run = parseRun(takeRun(), keys);
-    if (keys.length > 0 && !run.some((step) => "keys" in step && step.keys === keys)) {
-      throw new UsageError(
-        `Cannot use --group-by ${value}: no step after it uses the groups; ` +
-          'follow it with --agg, --derive, --where or --head, as in --agg "n=count()"',
-      );
-    }
+    const isGrouped = (step: Step) => "keys" in step && step.keys === keys;
+    if (keys.length > 0 && !run.some(isGrouped)) throw unusedGrouping(keys);
     steps.push(...run);
   }
   return steps;

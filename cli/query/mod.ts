@@ -17,7 +17,7 @@ import { print } from "../_stdout.ts";
 import { TABLE_FLAGS, withInput } from "../_table.ts";
 import { checkFiles, openJoined, optionsOfEach, refuseUnusedFlags } from "./_inputs.ts";
 import { findWholeSteps, runSteps } from "./_run.ts";
-import { parseSteps, STEP_FLAGS } from "./_steps.ts";
+import { checkGroupings, parseSteps, STEP_FLAGS } from "./_steps.ts";
 
 const FLAGS = {
   count: { help: "print only the number of rows" },
@@ -65,6 +65,7 @@ export async function run(args: string[]): Promise<void> {
   const csv = csvOptions(flags);
   await using pool = new Pool({ size: parseWorkers(flags.workers) });
   const wholeSteps = await findWholeSteps(steps);
+  checkGroupings(steps, wholeSteps);
   const input = await openInput(positionals);
   const others = await Promise.all(joins.map(({ file }) => openJoined(file)));
   refuseUnusedFlags([input, ...others], flags);

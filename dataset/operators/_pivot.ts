@@ -2,7 +2,7 @@ import { bitmapBytes, setBit } from "../../column/bitmap.ts";
 import { groupNumbers, groupRows } from "../../column/groups.ts";
 import { takeColumn } from "../../column/take.ts";
 import { checkOptions, show } from "../../internal/check.ts";
-import { checkNames, checkUnique, findFields, formulaOf, namesOf } from "../_arguments.ts";
+import { checkUnique, findFields, formulaOf, namesOf } from "../_arguments.ts";
 import { textsOf } from "../_output.ts";
 import { LazyColumn, selectAll } from "../_selection.ts";
 import { MAX_ROWS, Table } from "../_table.ts";

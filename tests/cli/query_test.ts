@@ -108,6 +108,11 @@ Deno.test("a query that fails says why, and leaves the output file as it was", a
     assertFails(query("- --join people.csv --on id", "id,city,city_right\n1,a,b\n"), 2, /--suffix/),
     assertFails(query("orders.csv --join - --on buyer", "buyer,x\n1,2\n3\n"), 1, /standard input/),
     assertFails(query("orders.csv --join orders.csv --on buyer --type k=date"), 2, /column "k"/),
+    assertFails(
+      query("orders.csv --group-by buyer --where price > 1 --head 1"),
+      2,
+      /uses the groups/,
+    ),
     assertFails(query("- --join - --on id"), 2, /standard input twice/),
   ]);
   assert.equal(Deno.readTextFileSync(path("people.csv")), PEOPLE);
