@@ -15,11 +15,15 @@ export interface Interval {
   readonly high: Bound;
 }
 
+export type Range = readonly [least: number, greatest: number];
+
 const ZONE_ROWS = 16_384;
 const SAMPLED_ZONES = 8;
 
 /** For each column that has been filtered before, the bounds of its zones, if they are of use. */
 const zonesByColumn = new WeakMap<Column, Bound[] | "seen" | "scattered">();
+
+const rangesByColumn = new WeakMap<Column, Range>();
 
 /** The least float of a lane that is above a number, or at it if `isInside`; else NaN. */
 function floatAbove(lane: Lane, bound: number, isInside: boolean): number {
@@ -114,6 +118,16 @@ export function zonesOf({ column, lane }: Vector): readonly Bound[] | undefined 
   }
   zonesByColumn.set(column, zones ?? "seen");
   return Array.isArray(zones) ? zones : undefined;
+}
+
+/** For whole numbers. A long column is measured, as its values may allow narrower arithmetic. */
+export function measuredRange({ column, lane, range }: Vector): Range {
+  if (!column || column.values.length < SAMPLED_ZONES * ZONE_ROWS) return range!;
+  if (!rangesByColumn.has(column)) {
+    const bounds = Float64Array.from(findZones(column.values, lane) as number[]).sort();
+    rangesByColumn.set(column, [bounds[0]!, bounds.at(-1)!]);
+  }
+  return rangesByColumn.get(column)!;
 }
 
 /** Whether, in a sample, the values of one zone lie much closer together than all of them do. */

@@ -3,11 +3,15 @@ import type { Kernels } from "../asm/expr.gen.ts";
 import { Binary, Lane, Logic, Relation, Unary } from "../asm/expr_codes.ts";
 import type { Column } from "../column/column.ts";
 import { ARRAYS, BIT, laneOf, type Program, type Register, widthOf } from "../column/program.ts";
-import { type Interval, intervalOf, testInterval } from "./_intervals.ts";
+import {
+  type Interval,
+  intervalOf,
+  measuredRange,
+  type Range,
+  testInterval,
+} from "./_intervals.ts";
 
 export type Comparison = "<" | "<=" | "==" | "!=";
-
-type Range = readonly [least: number, greatest: number];
 
 type Kernel = (kernels: Kernels, out: number, rows: number) => void;
 
@@ -49,6 +53,15 @@ export function constant(value: number | bigint): Vector {
 
 function fitsI32(range: Range | undefined): range is Range {
   return range !== undefined && range[0] >= -(2 ** 31) && range[1] < 2 ** 31;
+}
+
+function fitsI16(range: Range | undefined): boolean {
+  return range !== undefined && range[0] >= -(2 ** 15) && range[1] < 2 ** 15;
+}
+
+/** Whether a whole number can go to `Lane.I16`. Its low 16 bits are all that + - * need of it. */
+function isNarrow({ lane, constant }: Vector): boolean {
+  return constant !== undefined || widthOf(lane) <= 2;
 }
 
 /** The range of a result that integer lanes compute just as float64 would. */
@@ -175,15 +188,21 @@ export class Vectors {
         ? this.select(isLess, left, right)
         : this.select(isLess, right, left);
     }
-    const range = whole ? resultRange(op, left.range!, right.range!) : undefined;
-    const lane = left.lane === Lane.I64 ? Lane.I64 : fitsI32(range) ? Lane.I32 : this.float;
+    const isSmall = whole && op <= Binary.Multiply && isNarrow(left) && isNarrow(right);
+    const range = isSmall
+      ? resultRange(op, measuredRange(left), measuredRange(right))
+      : whole
+      ? resultRange(op, left.range!, right.range!)
+      : undefined;
+    const exact = isSmall && fitsI16(range) ? Lane.I16 : fitsI32(range) ? Lane.I32 : undefined;
+    const lane = left.lane === Lane.I64 ? Lane.I64 : exact ?? this.float;
     const fused = lane === this.float ? this.#fuse(op, left, right) : undefined;
     if (fused) return fused;
     const [a, b] = [this.in(lane, left), this.in(lane, right)];
     const result = this.compute(lane, [a, b], (kernels, out, rows) => {
       if (lane === Lane.I64) kernels.binaryInt64(op, a.at, b.at, out, rows);
       else kernels.binary(lane, op, a.at, b.at, out, rows);
-    }, lane === Lane.I32 ? range : undefined);
+    }, lane === exact ? range : undefined);
     const isProduct = op === Binary.Multiply && lane === this.float;
     return isProduct ? { ...result, factors: [left, right] } : result;
   }
@@ -290,6 +309,7 @@ export class Vectors {
 
   #comparisonLane(a: Vector, b: Vector): Lane {
     if (a.lane === b.lane) return a.lane;
+    if ([a, b].every((each) => isNarrow(each) && fitsI16(each.range))) return Lane.I16;
     if (fitsI32(a.range) && fitsI32(b.range)) return Lane.I32;
     const isSingle = ({ lane, constant }: Vector) =>
       lane === Lane.F32 || typeof constant === "number" && Math.fround(constant) === constant;

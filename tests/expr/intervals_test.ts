@@ -11,6 +11,12 @@ const RELATIONS = {
   ne: (a, b) => a != b,
 };
 
+function silence() {
+  const { warn } = console;
+  console.warn = () => {};
+  return { [Symbol.dispose]: () => void (console.warn = warn) };
+}
+
 /** Compares `filter` and a scan's `count` with a plain loop. `tests` are [column, relation, bound]. */
 async function check(ds, cells, tests) {
   const conditions = tests.map(([name, relation, bound]) => col(name)[relation](bound));
@@ -19,6 +25,8 @@ async function check(ds, cells, tests) {
       cells[name][row] !== null && RELATIONS[relation](cells[name][row], bound)
     )
   );
+  // A test for equality with NaN warns.
+  using _ = silence();
   const kept = ds.filter(...conditions).column("id");
   assert.ok(
     kept.length === wanted.length && kept.every((id, i) => id === wanted[i]),
@@ -45,6 +53,28 @@ Deno.test("two comparisons with constants are right at the edges of every storag
         await check(ds, cells, [["x", first, low]]);
         await check(ds, cells, [["x", first, low], ["x", second, bounds[(i + j) % bounds.length]]]);
       }
+    }
+  }
+});
+
+Deno.test("arithmetic in 16 bits, which a column's values may allow, never wraps", () => {
+  const rows = 140_001;
+  const formulas = {
+    "a * 10": (a) => a * 10,
+    "a * b - u": (a, b, u) => a * b - u,
+    "u - 40000 + b": (_, b, u) => u - 40000 + b,
+    "b * -a": (a, b) => b * -a,
+    "a * 11 > b": (a, b) => a * 11 > b,
+  };
+  // The one value that decides lies in a vector, or among the rows after the last one.
+  for (const [row, edge] of [[70_001, 3276], [70_001, -3277], [rows - 1, 3277]]) {
+    const a = Int16Array.from({ length: rows }, (_, i) => i === row ? edge : i % 201 - 100);
+    const b = Uint8Array.from(a, (_, i) => 1 + i % 9);
+    const u = Uint16Array.from(a, (_, i) => 40_000 + i % 999);
+    const ds = new Dataset({ a, b, u });
+    for (const [z, compute] of Object.entries(formulas)) {
+      const values = ds.derive({ z }).column("z");
+      assert.ok(values.every((value, i) => Object.is(value, compute(a[i], b[i], u[i]))), z);
     }
   }
 });

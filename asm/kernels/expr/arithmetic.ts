@@ -44,10 +44,11 @@ function binaryOf<T>(op: Binary, a: usize, b: usize, out: usize, n: usize): void
   }
 }
 
-/** `Lane.I32` can add, subtract and multiply; the caller knows that nothing will wrap. */
+/** `Lane.I16` and `Lane.I32` can add, subtract and multiply; the caller knows that nothing will wrap. */
 export function binary(lane: Lane, op: Binary, a: usize, b: usize, out: usize, rows: usize): void {
   if (lane == Lane.F64) binaryOf<f64>(op, a, b, out, rows);
   else if (lane == Lane.F32) binaryOf<f32>(op, a, b, out, rows);
+  else if (lane == Lane.I16) binaryOf<i16>(op, a, b, out, rows);
   else binaryOf<i32>(op, a, b, out, rows);
 }
 

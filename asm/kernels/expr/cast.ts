@@ -1,4 +1,4 @@
-// Packed values of any lane type to i32, f32 or f64, four rows at a time. Narrow integers are widened
+// Packed values of any lane type to i16, i32, f32 or f64, four rows at a time. Narrow integers are widened
 // to i32 as they are loaded. The source is never a constant: the caller converts those itself.
 import { Lane } from "../../expr_codes";
 
@@ -20,6 +20,14 @@ function lowTwoAsF64<From>(four: v128): v128 {
   return isU32<From>() ? f64x2.convert_low_i32x4_u(four) : f64x2.convert_low_i32x4_s(four);
 }
 
+/** Eight rows at a time. A u16 keeps its bits. */
+function castToI16<From>(a: usize, out: usize, rows: usize): void {
+  for (const end = out + rows * 2; out < end; a += 8 * sizeof<From>(), out += 16) {
+    if (sizeof<From>() == 2) v128.store(out, v128.load(a));
+    else v128.store(out, isSigned<From>() ? v128.load8x8_s(a) : v128.load8x8_u(a));
+  }
+}
+
 function castNarrow<From>(to: Lane, a: usize, out: usize, rows: usize): void {
   const stride = 4 * sizeof<From>();
   const end = a + rows * sizeof<From>();
@@ -29,7 +37,8 @@ function castNarrow<From>(to: Lane, a: usize, out: usize, rows: usize): void {
       v128.store(out, lowTwoAsF64<From>(four));
       v128.store(out, lowTwoAsF64<From>(v128.shuffle<i64>(four, four, 1, 1)), 16);
     }
-  } else if (to == Lane.F32) {
+  } else if (sizeof<From>() <= 2 && to == Lane.I16) castToI16<From>(a, out, rows);
+  else if (to == Lane.F32) {
     for (; a < end; a += stride, out += 16) {
       const four = inline.always(loadFour<From>(a));
       v128.store(out, isU32<From>() ? f32x4.convert_i32x4_u(four) : f32x4.convert_i32x4_s(four));
@@ -53,7 +62,7 @@ function castInt64<To>(a: usize, out: usize, rows: usize): void {
   }
 }
 
-/** `from` and `to` differ, and only integers of up to 32 bits go to `Lane.I32`. */
+/** `from` and `to` differ, and an integer goes to `Lane.I16` or `Lane.I32` only if it is no wider. */
 export function cast(from: Lane, to: Lane, a: usize, out: usize, rows: usize): void {
   if (from == Lane.I8) castNarrow<i8>(to, a, out, rows);
   else if (from == Lane.U8) castNarrow<u8>(to, a, out, rows);

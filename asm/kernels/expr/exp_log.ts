@@ -14,13 +14,13 @@ enum Constant {
   Highest,
   /** Nearer to 0 than this, e^x is a normal float. */
   Moderate,
-  /** 1/0!, 1/1!, 1/2! and so on. */
+  /** 1/0!, 1/1!, 1/2! and so on. For f32 six terms do, adjusted to make the worst error least. */
   Taylor,
 }
 // deno-fmt-ignore
 const SINGLES = memory.data<f32>([
   12582912, 0.693359375, -2.1219444005469057e-4, Math.LOG2E as f32, -104, 89, 86,
-  1, 1, 1.0 / 2, 1.0 / 6, 1.0 / 24, 1.0 / 120, 1.0 / 720, 1.0 / 5040,
+  1, 1, 0.499992311000824, 0.16667115688323975, 0.04189027100801468, 0.008312507532536983,
 ]);
 // deno-fmt-ignore
 const DOUBLES = memory.data<f64>([
@@ -64,13 +64,12 @@ function pair<T>(n: i32, x: v128): v128 {
 /** The Taylor series of e^r for |r| <= ln 2 / 2, in pairs of terms that do not wait on each other. */
 function expNearZero<T>(r: v128): v128 {
   const r2 = v128.mul<T>(r, r);
-  const r4 = v128.mul<T>(r2, r2);
-  let from6 = pair<T>(6, r);
+  let from2 = join<T>(pair<T>(2, r), pair<T>(4, r), r2);
   if (sizeof<T>() == 8) {
+    const r4 = v128.mul<T>(r2, r2);
     const from10 = join<T>(pair<T>(10, r), pair<T>(12, r), r2);
-    from6 = join<T>(join<T>(from6, pair<T>(8, r), r2), from10, r4);
+    from2 = join<T>(from2, join<T>(join<T>(pair<T>(6, r), pair<T>(8, r), r2), from10, r4), r4);
   }
-  const from2 = join<T>(join<T>(pair<T>(2, r), pair<T>(4, r), r2), from6, r4);
   return v128.add<T>(join<T>(r, from2, r2), constant<T>(Constant.Taylor));
 }
 
