@@ -6,6 +6,7 @@ import {
   compareEntries,
   dictionaryOf,
   entryCount,
+  entryTexts,
   joinDictionaries,
 } from "../column/dictionary.ts";
 import { laneOf, type Register, widthOf } from "../column/program.ts";
@@ -85,7 +86,11 @@ export function entriesIn(
     const byte = set.findIndex((bits) => bits !== 0);
     return vectors.compare("==", codes, constant(byte * 8 + Math.log2(set[byte]!)));
   }
-  const [a, table] = [vectors.in(codes.lane, codes), program.table(set)];
+  return codesIn(vectors, codes, set);
+}
+
+function codesIn(vectors: Vectors, codes: Vector, set: Uint8Array): Register {
+  const [a, table] = [vectors.in(codes.lane, codes), vectors.program.table(set)];
   return vectors.test([a, table], (kernels, out, rows) => {
     kernels.memberOfCodes(widthOf(codes.lane), a.at, table.at, out, rows);
   });
@@ -106,6 +111,58 @@ export function entriesWhere(
     count++;
   }
   return entriesIn(vectors, codes, set, count, entries);
+}
+
+export function numberIsIn(
+  vectors: Vectors,
+  operand: Vector,
+  values: readonly (number | bigint)[],
+): Register {
+  const { program } = vectors;
+  const width = widthOf(operand.lane);
+  if (width <= 2) {
+    // The bits of a short integer are its code in a set of all of them.
+    const [set, [least, greatest]] = [new Uint8Array(256 ** width / 8), operand.range!];
+    for (const value of values as number[]) {
+      const fits = Number.isInteger(value) && value >= least && value <= greatest;
+      if (fits) setBit(set, value & 256 ** width - 1);
+    }
+    return codesIn(vectors, operand, set);
+  }
+  const lane = operand.lane === Lane.I64 ? Lane.I64 : Lane.F64;
+  const sorted = lane === Lane.I64
+    ? BigInt64Array.from(values as bigint[]).sort()
+    : Float64Array.from(values as number[]).filter((value) => !Number.isNaN(value)).sort();
+  if (sorted.length === 0) return program.allBits(false);
+  if (vectors.float === Lane.F32 && !operand.range) {
+    (sorted as Float64Array).set(new Float32Array(sorted as Float64Array));
+  }
+  const a = operand.constant === undefined
+    ? vectors.in(lane, operand)
+    : program.constant(lane, operand.constant, true);
+  const table = program.table(sorted);
+  return vectors.test([a, table], (kernels, out, rows) => {
+    kernels.memberOfSorted(lane, a.at, table.at, sorted.length, out, rows);
+  });
+}
+
+/** Two columns of few texts are compared by their codes, once one has the codes of the other. */
+export function compareCodes(vectors: Vectors, a: Texts, b: Texts): Register | undefined {
+  const isFew = ({ codes, dictionary }: Texts) =>
+    codes.column !== undefined &&
+    entryCount(dictionary) < Math.min(vectors.program.rows / 16, 2 ** 15);
+  if (!a.dictionary.distinct || !isFew(a) || !isFew(b)) return undefined;
+  const codeOf = new Map(entryTexts(a.dictionary).map((text, code) => [text, code]));
+  const recoded = Uint32Array.from(
+    entryTexts(b.dictionary),
+    (text) => codeOf.get(text) ?? codeOf.size,
+  );
+  const lane = codeOf.size < 2 ** 8 ? Lane.U8 : Lane.U16;
+  const [from, table] = [vectors.in(b.codes.lane, b.codes), vectors.program.table(recoded)];
+  const codes = vectors.compute(lane, [from, table], (kernels, out, rows) => {
+    kernels.recode(widthOf(b.codes.lane), widthOf(lane), from.at, table.at, out, rows);
+  });
+  return vectors.compare("==", a.codes, codes);
 }
 
 function hash({ bytes, offsets }: Dictionary, entry: number): number {

@@ -170,9 +170,11 @@ export class Vectors {
   unary(op: Unary, operand: Vector): Vector {
     const rounds = op === Unary.Floor || op === Unary.Ceil || op === Unary.Round;
     if (rounds && operand.range) return operand;
-    const [lane, a] = [this.float, this.in(this.float, operand)];
+    const isShortAbs = op === Unary.Abs && operand.lane === Lane.I16;
+    const lane = isShortAbs ? Lane.I16 : this.float;
+    const a = this.in(lane, operand);
     const result = this.compute(
-      lane,
+      isShortAbs ? Lane.U16 : lane,
       [a],
       (kernels, out, rows) => kernels.unary(lane, op, a.at, out, rows),
     );
@@ -188,14 +190,17 @@ export class Vectors {
         ? this.select(isLess, left, right)
         : this.select(isLess, right, left);
     }
-    const isSmall = whole && op <= Binary.Multiply && isNarrow(left) && isNarrow(right);
-    const range = isSmall
+    const isSmall = whole && isNarrow(left) && isNarrow(right);
+    const range = isSmall && op <= Binary.Multiply
       ? resultRange(op, measuredRange(left), measuredRange(right))
       : whole
       ? resultRange(op, left.range!, right.range!)
       : undefined;
     const exact = isSmall && fitsI16(range) ? Lane.I16 : fitsI32(range) ? Lane.I32 : undefined;
-    const lane = left.lane === Lane.I64 ? Lane.I64 : exact ?? this.float;
+    // Float32 divides twice as many at once, and rounds these down just as exactly.
+    const isSingle = isSmall && (op === Binary.FloorDivide || op === Binary.Modulo) &&
+      [left, right].every(({ constant = 0 }) => Math.abs(constant as number) < 2 ** 16);
+    const lane = left.lane === Lane.I64 ? Lane.I64 : exact ?? (isSingle ? Lane.F32 : this.float);
     const fused = lane === this.float ? this.#fuse(op, left, right) : undefined;
     if (fused) return fused;
     const [a, b] = [this.in(lane, left), this.in(lane, right)];
@@ -243,6 +248,12 @@ export class Vectors {
     if (known.constant === undefined || stored.constant !== undefined) {
       return this.#compareIn(this.#comparisonLane(left, right), op, left, right);
     }
+    if (stored.negated) {
+      const opposite = constant(-known.constant);
+      return known === left
+        ? this.compare(op, stored.negated, opposite)
+        : this.compare(op, opposite, stored.negated);
+    }
     const isSingle = this.float === Lane.F32 && stored.lane === Lane.F32;
     const bound = isSingle ? Math.fround(known.constant as number) : known.constant;
     const interval = intervalOf(stored, op === "!=" ? "==" : op, bound, known === left);
@@ -263,25 +274,6 @@ export class Vectors {
     return this.compute(lane, [bits, a, b], (kernels, out, rows) => {
       kernels.selectByBits(widthOf(lane), bits.at, a.at, b.at, out, rows);
     }, range);
-  }
-
-  isIn(operand: Vector, values: readonly (number | bigint)[]): Register {
-    const { program } = this;
-    const lane = operand.lane === Lane.I64 ? Lane.I64 : Lane.F64;
-    const sorted = lane === Lane.I64
-      ? BigInt64Array.from(values as bigint[]).sort()
-      : Float64Array.from(values as number[]).filter((value) => !Number.isNaN(value)).sort();
-    if (sorted.length === 0) return program.allBits(false);
-    if (this.float === Lane.F32 && !operand.range) {
-      (sorted as Float64Array).set(new Float32Array(sorted as Float64Array));
-    }
-    const a = operand.constant === undefined
-      ? this.in(lane, operand)
-      : program.constant(lane, operand.constant, true);
-    const table = program.table(sorted);
-    return this.test([a, table], (kernels, out, rows) => {
-      kernels.memberOfSorted(lane, a.at, table.at, sorted.length, out, rows);
-    });
   }
 
   #fill(width: number, reads: readonly Register[], kernel: Kernel): Register {

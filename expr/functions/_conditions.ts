@@ -15,7 +15,7 @@ import {
   type Term,
   term,
 } from "../_terms.ts";
-import { textIsIn, type Texts } from "../_codes.ts";
+import { compareCodes, numberIsIn, textIsIn, type Texts } from "../_codes.ts";
 import { testTexts } from "../_texts.ts";
 import type { Comparison, Vector, Vectors } from "../_vectors.ts";
 import { asBoolean, convert, entry, kernelFunction, unify } from "./_entry.ts";
@@ -26,7 +26,8 @@ const SHORT_LIST = 8;
 function compareTexts(vectors: Vectors, op: Comparison, a: Texts, b: Texts): Register {
   if (op === "!=") return vectors.not(compareTexts(vectors, "==", a, b));
   if (op === "<=") return vectors.not(compareTexts(vectors, "<", b, a));
-  return testTexts(vectors, op === "<" ? TextTest.Less : TextTest.Equal, a, b);
+  if (op === "<") return testTexts(vectors, TextTest.Less, a, b);
+  return compareCodes(vectors, a, b) ?? testTexts(vectors, TextTest.Equal, a, b);
 }
 
 function comparison(op: Comparison): Operation {
@@ -108,7 +109,7 @@ const OR = connective("or");
 const IN = operation("in", ({ vectors, operands, constants }, operand: Texts & Vector) => {
   return operands[0]!.type === "string"
     ? textIsIn(vectors, operand, constants as string[])
-    : vectors.isIn(operand, constants as number[]);
+    : numberIsIn(vectors, operand, constants as number[]);
 });
 
 /** The `or` of conditions. Those that compare one operand with literals become one lookup. */

@@ -79,6 +79,40 @@ Deno.test("arithmetic in 16 bits, which a column's values may allow, never wraps
   }
 });
 
+Deno.test("every 16-bit value gives what float64 gives", () => {
+  const a = Int16Array.from({ length: 2 ** 16 }, (_, i) => i);
+  const narrow = new Dataset({ a, u: new Uint16Array(a), b: Int8Array.from(a, (i) => i * 7) });
+  // Adding a half and taking it away again leaves the same values, stored as float64.
+  const wide = narrow.derive({ a: "a + 0.5 - 0.5", u: "u + 0.5 - 0.5", b: "b + 0.5 - 0.5" });
+  const list = "[-32768, -129, -1, -0, 0.5, 3, 127, 255, 32767, 65535, 65539]";
+  const formulas = [
+    ...["a", "u", "b"].flatMap((x) => [`${x} in ${list}`, `abs(${x})`, `-${x} <= 3`, `0 < -${x}`]),
+    ...["//", "%"].flatMap((op) => [`a ${op} b`, `u ${op} -7`, `u ${op} a`, `a ${op} 16777217`]),
+    "abs(a) - 1 > u",
+    "a // 3 / 7 + 0.1",
+    "a % 7 * 16777217",
+  ];
+  for (const z of formulas) {
+    const [ours, wanted] = [narrow, wide].map((ds) => ds.derive({ z }).column("z"));
+    assert.ok(ours.every((value, row) => Object.is(value, wanted[row])), z);
+  }
+});
+
+Deno.test("two columns of text are equal where their texts are, whatever their codes", () => {
+  for (const kinds of [3, 255, 256, 300]) {
+    const s = Array.from({ length: 9000 }, (_, i) => i % 11 ? `k${i % kinds}` : null);
+    const t = s.map((_, i) => `k${(i % 5 ? i : i * 7) % (kinds + 2 * (i % 2))}`);
+    const ds = new Dataset({ s, t }).slice(1).derive({
+      a: "s == t",
+      b: "upper(t) != upper(s)",
+      c: "t == s",
+    });
+    const equal = s.map((text, i) => text && text === t[i]).slice(1);
+    assert.deepEqual([ds.column("a"), ds.column("c")], [equal, equal]);
+    assert.deepEqual(ds.column("b"), equal.map((each) => each === null ? null : !each));
+  }
+});
+
 Deno.test("blocks that are skipped in a sorted column hold no row that passes", async () => {
   const id = [...Array(200_000).keys()];
   const cells = {

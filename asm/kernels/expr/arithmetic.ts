@@ -79,11 +79,13 @@ export function multiplyAdd(lane: Lane, a: usize, b: usize, c: usize, out: usize
 }
 
 function apply<T>(operation: Unary, value: v128): v128 {
-  if (operation == Unary.Negate) return v128.neg<T>(value);
-  if (operation == Unary.Abs) return v128.abs<T>(value);
-  if (operation == Unary.Sqrt) return v128.sqrt<T>(value);
-  if (operation == Unary.Floor) return v128.floor<T>(value);
-  return operation == Unary.Ceil ? v128.ceil<T>(value) : v128.nearest<T>(value);
+  if (isFloat<T>()) {
+    if (operation == Unary.Sqrt) return v128.sqrt<T>(value);
+    if (operation == Unary.Floor) return v128.floor<T>(value);
+    if (operation == Unary.Ceil) return v128.ceil<T>(value);
+    if (operation == Unary.Round) return v128.nearest<T>(value);
+  }
+  return operation == Unary.Negate ? v128.neg<T>(value) : v128.abs<T>(value);
 }
 
 function unaryLoop<T>(operation: Unary, a: usize, out: usize, rows: usize): void {
@@ -110,8 +112,9 @@ function unaryOf<T, Bits>(op: Unary, a: usize, out: usize, rows: usize): void {
   else elementaryAll<T>(op, a, out, rows);
 }
 
-/** For `Lane.F32` and `Lane.F64`. */
+/** For `Lane.F32` and `Lane.F64`. With `Lane.I16` it is always `Unary.Abs`, and gives a u16. */
 export function unary(lane: Lane, op: Unary, a: usize, out: usize, rows: usize): void {
-  if (lane == Lane.F64) unaryOf<f64, i64>(op, a, out, rows);
+  if (lane == Lane.I16) inline.always(unaryLoop<i16>(Unary.Abs, a, out, rows));
+  else if (lane == Lane.F64) unaryOf<f64, i64>(op, a, out, rows);
   else unaryOf<f32, i32>(op, a, out, rows);
 }
