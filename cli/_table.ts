@@ -79,7 +79,7 @@ export function reword(error: Error, { name }: Input): string {
   return inFlagTerms(error)
     .replace(/(?<=^Cannot read (?:.*? of )?)the (stream|blob)\b/, () => name)
     .replace(/read it with read(Json|Parquet|Arrow)$/, "give only files of one format")
-    .replace(/read it with readCsv$/, "give only files of one format, and end its name in .csv")
+    .replace(/read it with readCsv$/, "name it *.csv and do not give it together with JSON files")
     .replace("select the other columns in a scan", "leave it out with --select");
 }
 

@@ -56,7 +56,10 @@ function checkPositionals(positionals: string[]): [files: string[], where: strin
       `Cannot filter: give FILE and WHERE, as in ${example}; "true" keeps every row`,
     );
   }
-  if (files.slice(1).some((file) => CONDITION_WORD.test(file))) {
+  if (
+    files.slice(1).some((file) => CONDITION_WORD.test(file)) ||
+    files.length > 1 && /^[<>=]/.test(where)
+  ) {
     throw new UsageError(
       `Cannot filter: the condition is split into words; put it in quotes, as in ${example}`,
     );

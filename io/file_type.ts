@@ -79,7 +79,7 @@ const BINARY: readonly Signature[] = [
 
 // deno-fmt-ignore
 const TEXT: readonly Signature[] = [
-  [/^(\[\s*)?\{\s*"[^"\n]*"\s*:/, "JSON", "read it with readJson", "json"],
+  [/^(\[\s*)?\{\s*"[^"\n]*"\s*:|^\[\s*\]\s*$/, "JSON", "read it with readJson", "json"],
   [/^<\?xml\s[^]*(<|DOCTYPE )GIFTI/, "a GIFTI surface file", "convert its values to MGH or NIfTI"],
   [/^<(!doctype html|html[\s>]|\?xml\s)/i, "HTML or XML", "get the data file itself, and not a page about it"],
   [/^version https:\/\/git-lfs\./, "a Git LFS pointer", FETCH],

@@ -113,6 +113,7 @@ Deno.test("filter reads JSON, and names flags in its messages", async () => {
     assertPrints(run('[\n {"a": 1},\n {"a": 2, "b": [1]}\n]'), "a,b\n2,[1]\n"),
     assertPrints(run(gzipSync('{"a":"1"}\n{"a":"2"}\n'), "--type", "a=number"), "a\n2\n"),
     assertFails(run('{"a":1}\n{"a":}\n'), 1, /standard input at line 2/),
+    assertPrints(withal(["filter", "-", "true", "--count"], { input: "[]\n" }), "0\n"),
     assertFails(run(late), 1, /use --infer-from all/),
     assertPrints(run(late, "--infer-from", "all"), "a,b\n2,3\n"),
     assertFails(run('{"a":1}\n', "-d", ";"), 2, /not CSV/),
@@ -160,6 +161,7 @@ Deno.test("bad usage exits with 2, and bad data with 1", () =>
   Promise.all([
     assertFails(withal(["filter", "-"]), 2, /FILE and WHERE/),
     assertFails(filter("delay", ">", "60"), 2, /in quotes/),
+    assertFails(filter("delay", "> 60"), 2, /in quotes/),
     assertFails(filter("delay >"), 2, /delay >/),
     assertFails(filter("dealy > 1"), 2, /"dealy".*"delay"/s),
     assertFails(filter("origin > 1"), 2, /origin/),
