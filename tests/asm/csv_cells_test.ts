@@ -94,10 +94,14 @@ Deno.test("integers and nulls keep their values at every length and width", asyn
 });
 
 Deno.test("a short cell beside an integer is read as it is alone", async () => {
-  const cell = fc.string({ unit: fc.constantFrom(..."0011999--+. /:e"), maxLength: 10 });
-  for (const text of await fc.sample(cell, { seed: 8, numRuns: 3000, unbiased: true })) {
-    // After a null, cells are parsed one at a time.
-    const alone = parse(["", text], "number");
+  const cell = fc.string({
+    unit: fc.constantFrom(..."000111555999999--..+ /:e"),
+    maxLength: 17,
+    size: "max",
+  });
+  for (const text of await fc.sample(cell, { seed: 8, numRuns: 6000, unbiased: true })) {
+    // After a word for null, the loops for plain numbers have stopped.
+    const alone = parse(["NA", text], "number");
     const [left, right] = [parse([text, 7], "number"), parse([-12, text], "number")];
     assert.deepEqual(
       [left.traits | NUMBER, right.traits | NUMBER],

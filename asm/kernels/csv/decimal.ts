@@ -13,6 +13,11 @@ const SCALES = memory.data<u64>([
   1_000_000_000_000_000, 10_000_000_000_000_000,
 ]);
 
+/** Ten to a power from 0 to 22. */
+export function exactPower(power: u32): f64 {
+  return load<f64>(EXACT_POWERS + (power << 3));
+}
+
 /** XOR with this turns eight ASCII digits into their values. */
 export const ZEROS: u64 = 0x3030303030303030;
 
@@ -78,7 +83,7 @@ function multiplyHigh(a: u64, b: u64): u64 {
  */
 export function scale(mantissa: u64, power: i32, powers: usize): f64 {
   if (mantissa <= <u64> 1 << 53 && <u32> (power + 22) <= 44) {
-    const exact = <f64> <i64> mantissa, factor = load<f64>(EXACT_POWERS + (abs(power) << 3));
+    const exact = <f64> <i64> mantissa, factor = inline.always(exactPower(abs(power)));
     return power < 0 ? exact / factor : exact * factor;
   }
   if (mantissa == 0) return 0;

@@ -1,12 +1,11 @@
 // Digits are read eight at a time from a u64. The byte after a cell is never a digit.
-import { FRACTION, MISFIT, NEEDS_POINT, NUMBER, UNSURE_POINT } from "../../csv_codes";
+import { MISFIT, NUMBER } from "../../csv_codes";
 import { parseAmount } from "./amounts";
 import { byteAt, isDigit, MINUS, POINT, skipBlanks, trimBlanks, ZERO } from "./bytes";
 import {
   appendDigits,
   appendVector,
   joinDigits,
-  joinEights,
   keepDigits,
   lastDigits,
   nonDigits,
@@ -14,8 +13,7 @@ import {
   ZEROS,
 } from "./decimal";
 import { MAX_DIGITS, minusLength, parseNumber } from "./notation";
-
-const EACH_BYTE: u64 = 0x0101010101010101;
+import { decimalTraits, parseIntegerPairs, parseShortDecimals } from "./plain_numbers";
 
 /**
  * Digits, a point and digits, at most 19 in all and 7 before the point; else 0. The lengths follow
@@ -41,42 +39,7 @@ function parseDecimal(first: usize, end: usize, minus: usize, powers: usize, out
   const value = inline.always(scale(mantissa, -<i32> places, powers));
   if (value != value) return 0;
   store<u64>(out, reinterpret<u64>(value) | (<u64> minus << 63));
-  const isUnsure = <u32> (places == 3) & <u32> (whole <= 3) & (isZero ^ 1);
-  return select<u32>(NUMBER | UNSURE_POINT, NUMBER | FRACTION | NEEDS_POINT, isUnsure);
-}
-
-/**
- * Parses cells two at a time while both are integers of up to 8 bytes with no leading zero, and
- * returns how many it has parsed. Each half of a vector takes the 8 bytes that end a cell.
- */
-function parseIntegerPairs(cells: usize, count: i32, values: usize, traits: usize): i32 {
-  const places = i64x2.splat(0x0001020304050607), isLast = i8x16.eq(places, i8x16.splat(0));
-  let row = 0;
-  for (; row + 2 <= count; row += 2) {
-    const at = cells + (row << 3), ends = load<u32>(at, 4), nextEnd = load<u32>(at, 12);
-    const top = ends - load<u32>(at) - 1, nextTop = nextEnd - load<u32>(at, 8) - 1;
-    if ((top | nextTop) > 7) break;
-    const bytes = v128.load64_lane(nextEnd - 8, v128.load64_zero(ends - 8), 1);
-    const tops = i64x2.replace_lane(i64x2.splat(EACH_BYTE * top), 1, EACH_BYTE * nextTop);
-    const isFirst = i8x16.eq(places, tops);
-    const isMinus = v128.and(isFirst, i8x16.eq(bytes, i8x16.splat(<i8> MINUS)));
-    const digits = v128.andnot(
-      i8x16.sub(bytes, i8x16.splat(<i8> ZERO)),
-      v128.or(i8x16.gt_s(places, tops), isMinus),
-    );
-    const isLead = v128.or(v128.xor(isFirst, isMinus), i64x2.shl(isMinus, 8));
-    const isPadded = v128.and(isLead, i8x16.eq(digits, i8x16.splat(0)));
-    const faults = v128.or(
-      i8x16.sub_sat_u(digits, i8x16.splat(9)),
-      v128.bitselect(isMinus, isPadded, isLast),
-    );
-    if (v128.any_true(faults)) break;
-    const magnitudes = f64x2.convert_low_i32x4_s(inline.always(joinEights(digits)));
-    const signs = i64x2.shl(i64x2.ne(isMinus, i8x16.splat(0)), 63);
-    v128.store(values + (row << 3), v128.or(magnitudes, signs));
-    store<u64>(traits + (row << 2), <u64> NUMBER << 32 | NUMBER);
-  }
-  return row;
+  return inline.always(decimalTraits(whole, places, isZero));
 }
 
 /** Stores an f64 and a u32 of traits for each cell, and returns all the traits. */
@@ -90,7 +53,11 @@ export function parseNumbers(
 ): u32 {
   const integers = parseIntegerPairs(cells, count, values, traits);
   let all: u32 = integers ? NUMBER : 0;
-  for (let i = <usize> integers << 3; i < <usize> count << 3; i += 8) {
+  const plain = decimal == POINT
+    ? parseShortDecimals(cells, integers, count, values, traits)
+    : integers;
+  for (let row = integers; row < plain; row++) all |= load<u32>(traits + (row << 2));
+  for (let i = <usize> plain << 3; i < <usize> count << 3; i += 8) {
     let start = <usize> load<u32>(cells + i), end = <usize> load<u32>(cells + i, 4);
     // A plain integer of up to eight digits takes one branch.
     const minus = <usize> (byteAt(start) == MINUS), length = end - start - minus;

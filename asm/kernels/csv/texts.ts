@@ -27,10 +27,10 @@ function isSame(a: usize, b: usize, length: usize): bool {
   return difference == 0;
 }
 
-function append(start: usize, length: usize, entry: u32, offsets: usize, bytes: usize): void {
-  const offset = load<u32>(offsets + (entry << 2));
-  for (let i: usize = 0; i < length; i += 16) v128.store(bytes + offset + i, v128.load(start + i));
-  store<u32>(offsets + (entry << 2), offset + length, 4);
+/** It may write up to 16 bytes too many. */
+function copy(from: usize, length: usize, to: usize): void {
+  let done: usize = 0;
+  do v128.store(to + done, v128.load(from + done)); while ((done += 16) < length);
 }
 
 /** Among `n` of `d` texts, about `n * n / 2 / d` repeat. Rare means `d` is over twice `count`. */
@@ -62,6 +62,27 @@ function findShortTexts(
   return row;
 }
 
+/** Gives each cell from `row` on an entry of its own, and returns the number of entries. */
+function appendAll(
+  cells: usize,
+  row: u32,
+  count: u32,
+  entries: u32,
+  codes: usize,
+  filled: usize,
+  offsets: usize,
+  bytes: usize,
+): u32 {
+  for (let offset = load<u32>(offsets + (entries << 2)); row < count; row++) {
+    const start = load<u32>(cells + (row << 3)), length = load<u32>(cells + (row << 3), 4) - start;
+    store<u32>(codes + (row << 2), start ? entries++ : 0);
+    store<u32>(filled + (row << 2), start);
+    inline.always(copy(start, length, bytes + offset));
+    store<u32>(offsets + (entries << 2), offset += length);
+  }
+  return entries;
+}
+
 /**
  * Stores a u32 code for each cell, a u32 of `filled` that is 0 for null, and the dictionary in
  * `offsets` and `bytes`. `table` is room for `2 ** bits` u32, at least twice `count`, and `keys`
@@ -84,13 +105,14 @@ export function parseTexts(
   memory.fill(table, 0, 4 << bits);
   memory.fill(filled, 1, count << 2);
   store<u32>(offsets, 0);
-  for (let row: u32 = 0; row < <u32> count; row++) {
+  let row: u32 = 0;
+  for (; row < <u32> count && isDistinct; row++) {
     const start = load<u32>(cells + (row << 3)), end = load<u32>(cells + (row << 3), 4);
     const length = end - start;
     // Counted from 1, as in the table, where 0 is a free slot.
     let entry = <u32> (start == 0);
     nulls += entry;
-    if (start && isDistinct) {
+    if (start) {
       const key = length > 7
         ? inline.always(hashLong(start, end))
         : length
@@ -115,8 +137,9 @@ export function parseTexts(
     }
     const isKnown = entry != 0;
     if (!entry) {
-      inline.always(append(start, length, entries, offsets, bytes));
-      entry = ++entries;
+      const offset = load<u32>(offsets + (entries << 2));
+      inline.always(copy(start, length, bytes + offset));
+      store<u32>(offsets + ((entry = ++entries) << 2), offset + length);
     }
     store<u32>(codes + (row << 2), entry - 1);
     if (!start) store<u32>(filled + (row << 2), 0);
@@ -124,5 +147,7 @@ export function parseTexts(
       row = findShortTexts(cells, row + 1, count, table, bits, keys, codes) - 1;
     }
   }
-  return isDistinct ? entries : -entries;
+  return isDistinct
+    ? entries
+    : -appendAll(cells, row, count, entries, codes, filled, offsets, bytes);
 }
