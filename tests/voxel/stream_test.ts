@@ -34,7 +34,7 @@ Deno.test("openVolume() limits each read, and refuses reads that overlap", async
   await using file = await openVolume(nifti({ dim, values }), { maxBytes: 24 });
   await assert.rejects(file.read(1, new Float32Array(6)), /at least 6 int16 values/);
   const reading = file.read(2);
-  await assert.rejects(file.read(1), /await it/);
+  await assert.rejects(file.read(1), /still running; await each read/);
   await reading;
   await assert.rejects(file.read(), /raise maxBytes/);
 });
