@@ -74,7 +74,7 @@ export function withSpelling(column: Column, cells: Column | undefined): Column 
 export interface Field {
   readonly name: string;
   readonly type: DataType;
-  /** Why a column that looks like numbers or dates is text, and the mend. Joins a type error. */
+  /** Why a column that looks like numbers or dates is text, and the fix. Joins a type error. */
   readonly note?: string | undefined;
   /** The note is about dates. Their order as text would pass for their order in time. */
   readonly hasDates?: boolean | undefined;

@@ -73,7 +73,7 @@ export function dictionaryOf(texts: readonly string[], distinct: boolean): Dicti
       if (!text.isWellFormed()) {
         throw new TypeError(
           `Cannot store the text ${JSON.stringify(text.slice(0, 40))}: ` +
-            "it has half a surrogate pair; mend it with toWellFormed()",
+            "it has half a surrogate pair; fix it with toWellFormed()",
         );
       }
       const needed = end + text.length * 3;

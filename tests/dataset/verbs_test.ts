@@ -111,7 +111,7 @@ Deno.test("concat matches columns by name and widens their storage", () => {
   assert.deepEqual(both.column("t").map(Number), [0, 5, 5]);
 });
 
-Deno.test("the verbs refuse mistakes, naming the mend", () => {
+Deno.test("the verbs refuse mistakes, naming the fix", () => {
   const cases = [
     [() => ds.filter((c) => c.A > 0), /\.gt\(/],
     [() => ds.filter((c) => c.A === 0), /callback returned false/],
