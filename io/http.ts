@@ -29,7 +29,7 @@ function safeCause(error: unknown): Error | undefined {
 }
 
 /** A failure of the network, in our words. Any other error, such as an abort, stays as it is. */
-export function networkError(error: unknown, name: string, problem: string): unknown {
+function networkError(error: unknown, name: string, problem: string): unknown {
   if (!(error instanceof TypeError)) return error;
   return new TypeError(`Cannot read ${name}: ${problem}`, { cause: safeCause(error) });
 }

@@ -50,7 +50,7 @@ function fold(groups: Groups, prepare: (scratch: Scratch) => Folding): Float64Ar
 }
 
 /** The size of each kind of running total, by the name of the kernel that merges it. */
-export const TOTAL_BYTES = {
+const TOTAL_BYTES = {
   mergeCounts: 8,
   mergeSums: RECORD_BYTES,
   mergeBigintSums: RECORD_BYTES,
