@@ -7,13 +7,13 @@ import type { Volume } from "./volume.ts";
  *
  * @example
  * ```ts
- * import type { FilterOptions } from "@withal/kit/voxel";
+ * import type { NeighbourhoodOptions } from "@withal/kit/voxel";
  *
- * const inPlane: FilterOptions = { size: [3, 3, 1] };
- * const sphere: FilterOptions = { radius: 5 };
+ * const inPlane: NeighbourhoodOptions = { size: [3, 3, 1] };
+ * const sphere: NeighbourhoodOptions = { radius: 5 };
  * ```
  */
-export interface FilterOptions extends VoxelOptions {
+export interface NeighbourhoodOptions extends VoxelOptions {
   /**
    * The width of a box in voxels: one odd number, or one each for x, y and z.
    * @default {3}
@@ -33,7 +33,7 @@ export interface FilterOptions extends VoxelOptions {
  * const twiceInPlane: ErodeOptions = { size: [3, 3, 1], iterations: 2 };
  * ```
  */
-export interface ErodeOptions extends FilterOptions {
+export interface ErodeOptions extends NeighbourhoodOptions {
   /**
    * How many times to apply the filter. When zeros are filled, `Infinity` goes on until no more can
    * be, as `fslmaths -dilall` does.
@@ -73,7 +73,7 @@ export interface DilateOptions extends ErodeOptions {
  * const likeFslmaths: MeanFilterOptions = { edges: "renormalize" };
  * ```
  */
-export interface MeanFilterOptions extends FilterOptions {
+export interface MeanFilterOptions extends NeighbourhoodOptions {
   /**
    * `"reflect"` mirrors the volume at its faces, as SciPy does. `"renormalize"` takes the mean of
    * the voxels inside, as fslmaths does.
@@ -144,7 +144,10 @@ export async function erode(volume: Volume, options: ErodeOptions = {}): Promise
  * @param options The box or sphere.
  * @returns The filtered volume.
  */
-export async function medianFilter(volume: Volume, options: FilterOptions = {}): Promise<Volume> {
+export async function medianFilter(
+  volume: Volume,
+  options: NeighbourhoodOptions = {},
+): Promise<Volume> {
   return await (await load()).medianFilter(volume, options);
 }
 

@@ -25,10 +25,10 @@ export {
   type DilateOptions,
   erode,
   type ErodeOptions,
-  type FilterOptions,
   meanFilter,
   type MeanFilterOptions,
   medianFilter,
+  type NeighbourhoodOptions,
 } from "./filters.ts";
 export { VolumeFormatError } from "./formats/error.ts";
 export {

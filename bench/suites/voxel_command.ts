@@ -18,7 +18,7 @@ const JOBS = [
 
 function withal(input: string, steps: string[], output: string) {
   const permissions = [`--allow-read=${input}`, `--allow-write=${output}`];
-  const command = ["voxel", input, ...steps, "-o", output, "--workers", "2"];
+  const command = ["voxel", input, ...steps, "-o", output];
   return runDeno(["--config", local("deno.json"), ...permissions, local("cli/mod.ts"), ...command]);
 }
 

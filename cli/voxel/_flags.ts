@@ -48,7 +48,10 @@ const FILE_FLAGS = {
   round: { help: "round the values to fit --type" },
   "ignore-affines": { help: "pair voxels by index although the affines disagree" },
   "max-bytes": { value: "N", help: "refuse a larger volume (default: hold up to 8 GiB)" },
-  workers: { value: "N", help: "threads to use (default: every core; 0: this one)" },
+  workers: {
+    value: "N",
+    help: "threads to use (default: every core for a large job; 0: this one)",
+  },
   ...HELP_FLAG,
 } as const satisfies Flags;
 

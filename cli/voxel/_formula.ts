@@ -35,6 +35,7 @@ export async function applyFormula(
     const volumes = Object.fromEntries(named as [string, Volume][]);
     return await session.stage(
       "compute",
+      Object.values(volumes).reduce((a, b) => b.data.length > a.data.length ? b : a),
       (job) => compute(formula, volumes, { ...job, ...options }),
     );
   }

@@ -13,19 +13,20 @@ export interface SessionOptions {
   readonly maxBytes: number | undefined;
   /** No series is passed over more than once, so one from a pipe need not be held. */
   readonly isOnePass: boolean;
+  /** The user has asked for a number of workers. */
+  readonly wantsWorkers: boolean;
 }
 
-/** A file of this size is likely to give workers enough to do. */
-const LARGE_BYTES = 2 ** 20;
+/** A command runs once, so on fewer values a quick stage is done before workers would have started. */
+const FEW_VALUES = 10e6;
+const QUICK_STAGES = ["compute", "fwhm", "sigma", "reduce", "stats", "write"];
 
-/** Undefined for standard input, a pipe and a download, which can be read only once. */
-function sizeOnDisk(file: string): number | undefined {
-  if (file === "-" || /^\w+:\/\//.test(file)) return undefined;
+/** Standard input, a pipe and a download are read only once. */
+function canReopen(file: string): boolean {
   try {
-    const { isFile, size } = system().statSync(file);
-    return isFile ? size : undefined;
+    return file !== "-" && !/^\w+:\/\//.test(file) && system().statSync(file).isFile;
   } catch {
-    return undefined;
+    return false;
   }
 }
 
@@ -41,10 +42,16 @@ export class Session implements AsyncDisposable {
     this.#options = options;
   }
 
-  /** Does some work on the pool, with a progress bar. */
-  async stage<T>(label: string, work: (job: JobOptions) => Promise<T> | T): Promise<T> {
+  /** Does some work on a volume, with a progress bar and, if that pays, the pool. */
+  async stage<T>(
+    label: string,
+    volume: Volume,
+    work: (job: JobOptions) => Promise<T> | T,
+  ): Promise<T> {
     using bar = progressBar(label);
-    return await work({ pool: this.pool, onProgress: bar.update });
+    const isQuick = volume.data.length < FEW_VALUES && QUICK_STAGES.includes(label);
+    const pool = isQuick && !this.#options.wantsWorkers ? undefined : this.pool;
+    return await work({ pool, onProgress: bar.update });
   }
 
   readonly warnOnce = (message: string): void => {
@@ -75,9 +82,6 @@ export class Session implements AsyncDisposable {
   /** A small file is read at once. A long series is read when its time points are asked for. */
   async open(file: string): Promise<Value> {
     const { maxBytes = Infinity, isOnePass } = this.#options;
-    const size = sizeOnDisk(file);
-    // Workers start while the file is read. If they cannot, the job that needs them will say so.
-    if ((size ?? 0) >= LARGE_BYTES) this.pool.broadcast(() => {}).catch(() => {});
     const bar = progressBar("read");
     let isShown = true;
     try {
@@ -85,7 +89,7 @@ export class Session implements AsyncDisposable {
       const [frames, voxels] = [reader.shape[3] ?? 1, voxelsOf(reader)];
       // Only a read of the whole is held to --max-bytes.
       const mayStream = isLong(frames, voxels) && frames * voxels * 8 <= maxBytes;
-      if (mayStream && (isOnePass || size !== undefined)) return this.#series(file, reader);
+      if (mayStream && (isOnePass || canReopen(file))) return this.#series(file, reader);
       await using _closed = reader;
       return (await reader.read())!;
     } finally {

@@ -53,7 +53,7 @@ const LABEL_INTENTS = [1002, 1003];
 function eachTimePoint({ flag }: Given, operation: Operation, voxels?: number): Step {
   return async (value, session) => ({
     value: value instanceof voxel.Volume
-      ? await session.stage(flag.slice(2), (job) => operation(value, job, session))
+      ? await session.stage(flag.slice(2), value, (job) => operation(value, job, session))
       : mapSeries(
         [value],
         ([part], out) => operation(part!, { pool: session.pool, out }, session),
@@ -65,7 +65,9 @@ function eachTimePoint({ flag }: Given, operation: Operation, voxels?: number): 
 function whole({ flag }: Given, operation: Operation): Step {
   return async (value, session) => {
     const volume = await hold(value);
-    return { value: await session.stage(flag.slice(2), (job) => operation(volume, job, session)) };
+    return {
+      value: await session.stage(flag.slice(2), volume, (job) => operation(volume, job, session)),
+    };
   };
 }
 
@@ -75,7 +77,7 @@ function parseMm({ flag, text }: Given): number | number[] {
   throw badValue(flag, text, "millimetres such as 2.5, or 2,2,4 for x, y and z");
 }
 
-function parseSize({ flag, text }: Given): voxel.FilterOptions {
+function parseSize({ flag, text }: Given): voxel.NeighbourhoodOptions {
   if (text.endsWith("mm")) {
     return { radius: parseNumber(flag, text.slice(0, -2).trim(), { min: 0 }) };
   }
@@ -225,7 +227,7 @@ function reduceStep(given: Given): Step {
   if (!how) throw badValue(flag, text, `one of ${REDUCTIONS.join(", ")}, median, or p0 to p100`);
   return async (value, session) => ({
     value: value instanceof voxel.Volume
-      ? await session.stage("reduce", (job) => voxel.reduceTime(value, how, job))
+      ? await session.stage("reduce", value, (job) => voxel.reduceTime(value, how, job))
       : await voxel.reduceTime(partsOf(value, "reduce"), how),
   });
 }
@@ -257,6 +259,7 @@ function clustersStep({ flag, text, flags }: Given): Step {
     const volume = await hold(value);
     const found = await session.stage(
       "clusters",
+      volume,
       (job) => voxel.clusters(volume, { ...job, ...options }),
     );
     return { value: found.labels, clusters: found.table };

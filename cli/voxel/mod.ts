@@ -54,7 +54,7 @@ async function execute(args: string[], positionals: string[], flags: VoxelFlags)
   const maxBytes = limit === undefined ? undefined : parseNumber("--max-bytes", limit, { min: 1 });
 
   await using pool = new Pool({ size: parseWorkers(flags.workers) });
-  await using session = new Session({ ...plan, pool, maxBytes });
+  await using session = new Session({ ...plan, pool, maxBytes, wantsWorkers: "workers" in flags });
   const outcome = await plan.run(session);
   const report = await openReport?.(outcome, session);
   const result = report?.needsWhole ? await hold(outcome.value) : outcome.value;
@@ -72,8 +72,8 @@ async function execute(args: string[], positionals: string[], flags: VoxelFlags)
     savePicture = await picture?.draw(session);
   }
   if (result instanceof Volume) {
-    await session.stage("stats", (job) => Array.fromAsync(observed([result], job)));
-    if (write) await session.stage("write", (job) => write(result, framesOf(result), job));
+    await session.stage("stats", result, (job) => Array.fromAsync(observed([result], job)));
+    if (write) await session.stage("write", result, (job) => write(result, framesOf(result), job));
   } else {
     const parts = observed(partsOf(result, write ? "write" : "read"), { pool });
     if (write) await write(parts, result.frames, { pool });

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
 import { fileURLToPath } from "node:url";
 import { decode } from "fast-png";
 import { describeVolume } from "../../cli/voxel_info.ts";
@@ -46,6 +47,17 @@ Deno.test("withal voxel computes in workers, with leave to touch only its files"
       1e-7,
     );
     assert.equal(decode(await Deno.readFile(`${folder}/out.png`)).height, 432);
+
+    // Unasked, so quick a job starts no worker, and writes the same bytes.
+    const allow = ["--allow-read", "--allow-write", `--preload=${SPY}`];
+    const alone = await withal(folder, ["voxel", formula, "v=t1.nii.gz", "-o", "alone.nii.gz"], {
+      allow,
+    });
+    assert.deepEqual([alone.code, alone.err], [0, ""]);
+    const [pooled, plain] = ["out", "alone"].map((name) =>
+      Deno.readFileSync(`${folder}/${name}.nii.gz`)
+    );
+    assert.ok(Buffer.from(pooled).equals(plain));
   }));
 
 Deno.test("withal voxel takes its steps in the order given, from stdin to stdout", async () => {

@@ -7,7 +7,12 @@ import { passOf } from "../_job.ts";
 import { holdsLabels } from "../_metadata.ts";
 import { resultType } from "../_output.ts";
 import { perAxis } from "../_per_axis.ts";
-import type { DilateOptions, ErodeOptions, FilterOptions, MeanFilterOptions } from "../filters.ts";
+import type {
+  DilateOptions,
+  ErodeOptions,
+  MeanFilterOptions,
+  NeighbourhoodOptions,
+} from "../filters.ts";
 import { geometryOf, type Volume } from "../volume.ts";
 import { blurOf, edgesOf, type Filter, type FilterResult, filterVolume } from "./_filter.ts";
 
@@ -31,7 +36,11 @@ const RADIUS: Rule = {
   accepts: (mm: number) => mm >= 0 && mm < Infinity,
 };
 
-function neighbourhoodOf(action: string, volume: Volume, options: FilterOptions): Neighbourhood {
+function neighbourhoodOf(
+  action: string,
+  volume: Volume,
+  options: NeighbourhoodOptions,
+): Neighbourhood {
   const { size = 3, radius } = options;
   if (radius === undefined) {
     const sizes = perAxis(action, "size", size, "an odd number of voxels", (n) => n % 2 === 1);
@@ -147,7 +156,7 @@ export function erode(volume: Volume, options: ErodeOptions): Promise<Volume> {
   return dilateOrErode("erode", volume, options);
 }
 
-export async function medianFilter(volume: Volume, options: FilterOptions): Promise<Volume> {
+export async function medianFilter(volume: Volume, options: NeighbourhoodOptions): Promise<Volume> {
   const action = "take the median filter";
   checkVolume(action, "the volume", volume);
   const type = resultType(action, options, ["size", "radius"], () => volume.type);
