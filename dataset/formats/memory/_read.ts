@@ -11,6 +11,7 @@ import { decodeBatch, type Dictionaries } from "./_decode.ts";
 const BATCH_ROWS = 2 ** 18;
 /** Results that must be merged are cheaper from few batches: about so many, up to this size. */
 const [MERGED_BATCHES, MERGED_BATCH_ROWS] = [12, 2 ** 21];
+const [COUNTS_PER_WORKER, COUNTED_BATCH_ROWS] = [2, 2 ** 22];
 /** The least that a job costs: reading its columns once. */
 const NANOSECONDS_PER_BYTE = 0.1;
 
@@ -37,7 +38,9 @@ function splitsOf(
   const isOnePass = sink.kind === "rows" && transforms.some(({ kind }) => kind === "join");
   const total = table.rows;
   const firstSize = isOnePass ? Infinity : operator.batchRows?.(sink) ?? BATCH_ROWS;
-  const size = operator.itemsOf ? mergedBatchRows(total) : firstSize;
+  const size = operator.itemsOf
+    ? shareOf(total - BATCH_ROWS, MERGED_BATCHES, MERGED_BATCH_ROWS)
+    : firstSize;
   const batchOf = ({ start, end }: RowRange) => sliceBatch(table.batch(columns), start, end);
   const bytes = table.batch(columns).columns.reduce(
     (sum, { values }) => sum + values.byteLength,
@@ -47,9 +50,15 @@ function splitsOf(
   const mayShare = computes && total > firstSize;
   const isLarge = mayShare && !!poolFor(pool, { nanoseconds: bytes * NANOSECONDS_PER_BYTE });
   let next = 0;
+  // A count is the same however it is cut, and so quick that each message shows.
+  const isCount = isLarge && sink.kind === "count";
+  const least = isCount ? shareOf(total, COUNTS_PER_WORKER * pool!.size, COUNTED_BATCH_ROWS) : 0;
   function* ranges(): Generator<RowRange> {
     while (next < total) {
-      yield { start: next, end: next = Math.min(next + (next > 0 ? size : firstSize), total) };
+      yield {
+        start: next,
+        end: next = Math.min(next + Math.max(next > 0 ? size : firstSize, least), total),
+      };
     }
   }
   return {
@@ -78,9 +87,9 @@ function splitsOf(
 }
 
 /** A multiple of 64, so that a batch starts at a whole word of each bitmap. */
-function mergedBatchRows(total: number): number {
-  const share = Math.ceil((total - BATCH_ROWS) / MERGED_BATCHES / 64) * 64;
-  return Math.min(Math.max(share, BATCH_ROWS), MERGED_BATCH_ROWS);
+function shareOf(rows: number, batches: number, most: number): number {
+  const share = Math.ceil(rows / batches / 64) * 64;
+  return Math.min(Math.max(share, BATCH_ROWS), most);
 }
 
 /** Posting makes a new object of a dictionary, and batches are joined fastest if theirs is one. */
