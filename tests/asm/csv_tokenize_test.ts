@@ -114,3 +114,26 @@ Deno.test("the UTF-8 check agrees with TextDecoder", async () => {
     { seed: 3, numRuns: 10_000 },
   );
 });
+
+Deno.test("even rows without quotes give the cells that splitting gives", async () => {
+  const cell = fc.constantFrom("", "a", " b", "long cell");
+  const rows = fc.array(fc.array(cell, { minLength: 3, maxLength: 3 }), { minLength: 1 });
+  const property = fc.property(rows, fc.constantFrom("\n", "\r\n", "\r"), (rows, lineEnd) => {
+    const bytes = encode(rows.map((cells) => `x,${cells}${lineEnd}`).join(""));
+    const shape = { width: 4, required: 4, usualCells: 4, rules: 0, nullValues: [] };
+    const dialect = { delimiter: 0x2c, quote: 0x22, ...shape };
+    const grid = new Grid(loadText(bytes), bytes.length, { line: 1 }, dialect);
+    for (const column of [0, 1, 2]) {
+      const expected = rows.map((cells) => cells[column]);
+      assert.equal(grid.locate(column + 1) !== 0, expected.some(Boolean));
+      const starts = wordsAt(grid.machine, grid.cells, rows.length * 2).filter((_, i) =>
+        i % 2 === 0
+      );
+      assert.deepEqual(
+        Array.from(starts, (at, row) => at ? grid.text(row) : null),
+        expected.map((text) => text || null),
+      );
+    }
+  });
+  await fc.assert(property, { seed: 9, numRuns: 300 });
+});

@@ -63,8 +63,8 @@ function listPlainRows(
 /**
  * Lists in `rows` the records that hold data, and returns how many. A row needs `required` cells,
  * and any beyond `width` must be empty. Lists in `faults` three u32 for each row that does not fit:
- * what is wrong, its address and its number of cells. Stores two u32 at `report`: the number of
- * faults, and how many rows of separators were skipped.
+ * what is wrong, its address and its number of cells. Stores three u32 at `report`: the number of
+ * faults, how many rows of separators were skipped, and whether every record is a plain row.
  */
 export function checkRows(
   separators: usize,
@@ -123,6 +123,7 @@ export function checkRows(
   }
   store<u32>(report, faultCount);
   store<u32>(report, skipped, 4);
+  store<u32>(report, plain == records, 8);
   return <i32> ((out - rows) >> 3);
 }
 
@@ -217,6 +218,23 @@ export function locateBareCells(rows: usize, count: i32, column: u32, cells: usi
     any |= cell;
   }
   return any ? BARE : 0;
+}
+
+/**
+ * The same, two cells at a time, where all rows have `width` cells and the column is not the last.
+ * `before` points to the separator before its first cell.
+ */
+export function locateEvenCells(before: usize, count: i32, width: u32, cells: usize): u32 {
+  const pastSeparator = i64x2.splat(1), step = width << 2;
+  let any = i64x2.splat(0);
+  for (let left = count; left > 0; left -= 2, before += step << 1, cells += 16) {
+    const next = select<usize>(before + step, before, left > 1);
+    const both = i32x4.add(v128.load64_lane(next, v128.load64_zero(before), 1), pastSeparator);
+    const filled = v128.andnot(both, i32x4.eq(both, i32x4.shuffle(both, both, 1, 0, 3, 2)));
+    v128.store(cells, filled);
+    any = v128.or(any, filled);
+  }
+  return v128.any_true(any) ? BARE : 0;
 }
 
 /** Makes null each cell that is the `length` bytes at `text`, or those with blanks around them. */

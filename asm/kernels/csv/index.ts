@@ -9,7 +9,14 @@
 // The byte before a chunk is a line feed, and OVERRUN zero bytes follow it.
 export { findRecords, tokenize } from "./tokenize";
 export { firstInvalidUtf8, firstNonAscii } from "./utf8";
-export { blankBareNa, blankCells, checkRows, locateBareCells, locateCells } from "./cells";
+export {
+  blankBareNa,
+  blankCells,
+  checkRows,
+  locateBareCells,
+  locateCells,
+  locateEvenCells,
+} from "./cells";
 export { parseBigints, parseNumbers } from "./numbers";
 export { narrowToDays, parseTimes } from "./times";
 export { parseBooleans } from "./words";

@@ -88,6 +88,8 @@ export class Grid {
   readonly #spill: number;
   /** Each cell is just the bytes between two separators. */
   readonly #isBare: boolean;
+  /** The address of the separators, if every record is a row with a cell for each column. */
+  readonly #evenRows: number | undefined;
   readonly #nullValues: readonly (readonly [address: number, length: number])[];
   /** The offset of each line end before `#searched`. */
   readonly #lineEnds: number[] = [];
@@ -126,7 +128,8 @@ export class Grid {
       faults,
       REPORT,
     );
-    const [faultCount = 0, blankRows = 0] = wordsAt(machine, REPORT, 2);
+    const [faultCount = 0, blankRows = 0, isEven] = wordsAt(machine, REPORT, 3);
+    this.#evenRows = isEven ? separators : undefined;
     this.blankRows = blankRows;
     for (let i = 0; i < faultCount; i++) {
       const [code = 0, address = 0, cells = 0] = wordsAt(machine, faults + i * 12, 3);
@@ -157,10 +160,8 @@ export class Grid {
     const { kernels } = this.machine;
     const { delimiter, quote, trim } = this.#dialect;
     const { rows, cells } = this;
-    const traits = this.#isBare
-      ? kernels.locateBareCells(this.#rowList, rows, column, cells)
-      : kernels
-        .locateCells(this.#rowList, rows, column, delimiter, quote, +trim, this.#spill, cells);
+    const traits = this.#isBare ? this.#locateBare(column) : kernels
+      .locateCells(this.#rowList, rows, column, delimiter, quote, +trim, this.#spill, cells);
     for (const [text, length] of this.#nullValues) kernels.blankCells(cells, rows, text, length);
     return traits;
   }
@@ -209,6 +210,15 @@ export class Grid {
       else high = middle;
     }
     return this.#place.line + low;
+  }
+
+  #locateBare(column: number): number {
+    const { machine: { kernels }, rows, cells } = this;
+    const { width } = this.#dialect;
+    // The last cell of a row may end in a CR.
+    return this.#evenRows !== undefined && column < width - 1
+      ? kernels.locateEvenCells(this.#evenRows + column * 4, rows, width, cells)
+      : kernels.locateBareCells(this.#rowList, rows, column, cells);
   }
 
   #surroundings(offset: number): Pick<RowFault, "rest" | "isApart"> {
