@@ -1,5 +1,5 @@
 // Seeded random chains of verbs against DuckDB, row for row, on tables with nulls, NaN and skewed
-// keys. FUZZ_RUNS=N runs more of them.
+// keys. FUZZ_RUNS=N runs more of them, and FUZZ_SEED=N other ones.
 import assert from "node:assert/strict";
 import type { Dataset } from "../../dataset/mod.ts";
 import { thresholds } from "../../parallel/driver.ts";
@@ -11,7 +11,8 @@ import { type Query, VERBS } from "./analysis/_random_verbs.ts";
 import { ask, assertAnswers, openDuckDb, Random } from "./analysis/_support.ts";
 
 const RUNS = Number(Deno.env.get("FUZZ_RUNS") ?? 120);
-const MOST_ROWS = 30_000;
+const SEED = Number(Deno.env.get("FUZZ_SEED") ?? 0);
+const MOST_ADDED_ROWS = 30_000;
 const COLUMNS = Object.entries(TYPES).map(([name, type]) => ({
   name,
   type,
@@ -40,14 +41,14 @@ function sourceOf(table: RandomTable): Query {
 
 /** Adds verbs to a query, and leaves out those that would make too many rows. */
 async function extend(db, random: Random, query: Query, verbs: string[], right?: Query) {
+  const count = async (sql: string) =>
+    Number((await ask(db, `select count(*) from (${sql})`)).columns[0][0]);
   for (const name of verbs) {
     const verb = VERBS[name](random, query.columns, right);
     if (!verb || exact(verb.columns).length === 0) continue;
     const before = query;
     const sql = `with q as materialized (${before.sql}) ${verb.sql}`;
-    if (
-      name === "join" && (await ask(db, `select count(*) from (${sql})`)).columns[0][0] > MOST_ROWS
-    ) continue;
+    if (name === "join" && await count(sql) > await count(before.sql) + MOST_ADDED_ROWS) continue;
     query = {
       columns: verb.columns,
       sql,
@@ -61,13 +62,20 @@ async function extend(db, random: Random, query: Query, verbs: string[], right?:
 async function withTables(seed: number, sizes: number[], work) {
   using folder = scratchDir();
   using db = await openDuckDb();
-  const random = new Random(seed);
+  const random = new Random(seed + SEED * 1000);
   const tables: RandomTable[] = [];
   for (const rows of sizes) tables.push(await randomTable(db, random, folder.dir, rows));
   await work(db, random, tables);
 }
 
-function compareChains(seed: number, runs: number, sizes: number[], smallSizes: number[]) {
+/** `sizes` are those of the first tables and `smallSizes` of the joined ones. */
+function compareChains(
+  seed: number,
+  runs: number,
+  sizes: number[],
+  smallSizes: number[],
+  chains?: string[][],
+) {
   return withTables(seed, [...sizes, ...smallSizes], async (db, random, tables) => {
     await using none = new WatchedPool({ size: 0 });
     await using one = new WatchedPool({ size: 1 });
@@ -84,10 +92,13 @@ function compareChains(seed: number, runs: number, sizes: number[], smallSizes: 
         other,
         verbs(0, 2, names.filter((name) => name !== "join")),
       );
-      const chain = verbs(1, 4, [...names, "join", "join", "sortBy", "groupDerive", "aggregate"]);
+      const chain = chains?.[run % chains.length] ??
+        verbs(1, 4, [...names, "join", "join", "sortBy", "groupDerive", "aggregate"]);
       const query = await extend(db, random, sourceOf(tables[run % sizes.length]), chain, right);
       const answer = await ask(db, `select * exclude (_o) from (${query.sql}) order by _o`);
-      const form = random.pick(["memory", "parquet", "csv"]);
+      const form = random.pick(
+        chains ? ["memory", "memory", "parquet"] : ["memory", "parquet", "csv"],
+      );
       const collect = async (pool: Pool) =>
         await (await query.run(form, { pool })).collect({ pool });
       try {
@@ -122,6 +133,19 @@ Deno.test("random verbs on small and empty tables agree with DuckDB", () =>
 
 Deno.test("random verbs on tables of several blocks agree with DuckDB", () =>
   compareChains(2, RUNS / 6, [2049, 5000, 9000], [3, 30, 300, 2500]));
+
+Deno.test("random verbs on a dataset of several batches agree with DuckDB", () => {
+  const chains = [
+    "aggregate",
+    "aggregate",
+    "sortBy",
+    "sortBy groupHead",
+    "distinct",
+    "join aggregate",
+  ]
+    .map((chain) => [...chain.split(" "), "longHead"]);
+  return compareChains(4, RUNS / 10, [300_000], [3, 30], chains);
+});
 
 Deno.test("random pivots agree with DuckDB", () =>
   withTables(3, [0, 1, 40, 300, 3000], async (db, random, tables) => {

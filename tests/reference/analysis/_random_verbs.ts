@@ -82,6 +82,11 @@ function join(random: Random, columns: readonly Column[], right: Query): Verb | 
   return { ...call, columns: [...columns, ...renamed], sql };
 }
 
+function head(columns: readonly Column[], count: number): Verb {
+  const sql = `from q order by _o limit ${count}`;
+  return { columns, text: `head(${count})`, sql, apply: (table) => table.head(count) };
+}
+
 export const VERBS: Record<string, Maker> = {
   join,
   filter(random, columns) {
@@ -124,15 +129,8 @@ export const VERBS: Record<string, Maker> = {
       apply: (table) => table.drop(...names),
     };
   },
-  head(random, columns) {
-    const count = random.pick([0, 1, 7, 7, 40, 40, 3000]);
-    return {
-      columns,
-      text: `head(${count})`,
-      sql: `from q order by _o limit ${count}`,
-      apply: (t) => t.head(count),
-    };
-  },
+  head: (random, columns) => head(columns, random.pick([0, 1, 7, 40])),
+  longHead: (_, columns) => head(columns, 3000),
   sortBy(random, columns) {
     const keys = random.some(exact(columns), 1, 3);
     const descending = keys.map(() => random.next() < 0.5);
