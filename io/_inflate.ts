@@ -9,7 +9,8 @@ const OUTPUT_BYTES = 256 * 1024;
 
 /**
  * Runs chunks through zlib. It takes the next chunk only when zlib has finished with the last one
- * and its output is used up, so a small input that inflates to gigabytes is never held whole.
+ * and its output is used up, so a small input that inflates to gigabytes is never held whole. An
+ * output is valid until the next is asked for.
  */
 async function* pump(
   zlib: Gunzip,
@@ -26,8 +27,13 @@ async function* pump(
     while (true) {
       if (failure) throw explain(failure);
       const output: Uint8Array | null = zlib.read();
-      if (output) yield new Uint8Array(output.buffer, output.byteOffset, output.length);
-      else if (ended || isDone()) return;
+      if (output) {
+        const { buffer, byteOffset, length } = output;
+        yield new Uint8Array(buffer, byteOffset, length);
+        // zlib is done with a buffer that it has filled, and the collector would let many pile up.
+        const isFilled = buffer.byteLength === OUTPUT_BYTES && byteOffset + length === OUTPUT_BYTES;
+        if (isFilled) (buffer as ArrayBuffer).transfer(0);
+      } else if (ended || isDone()) return;
       else await new Promise<void>((resolve) => wake = resolve);
     }
   }
@@ -73,7 +79,7 @@ export function inflate(
   let held: Uint8Array = new Uint8Array(0);
   return {
     async readSome(into) {
-      if (held.length === 0) held = (await output.next()).value ?? held;
+      if (held.length === 0) held = (await output.next()).value ?? new Uint8Array(0);
       const part = held.subarray(0, into.length);
       into.set(part);
       held = held.subarray(part.length);

@@ -36,7 +36,6 @@ async function copy(
   chunks: Chunks,
   stream: WritableStream<Uint8Array>,
   { signal, gzip, pool, size }: WriteChunksOptions,
-  isFile = false,
 ): Promise<void> {
   const writer = stream.getWriter();
   try {
@@ -45,8 +44,6 @@ async function copy(
     for await (const chunk of chunks) {
       signal?.throwIfAborted();
       if (chunk.length > 0) await untilAborted(writer.write(chunk), signal);
-      // The collector does not count what a worker has transferred, so gigabytes would pile up.
-      if (gzip && isFile) (chunk.buffer as ArrayBuffer).transfer(0);
     }
     signal?.throwIfAborted();
     await untilAborted(writer.close(), signal);
@@ -80,6 +77,6 @@ export async function writeChunks(
   signal?.throwIfAborted();
   await withAsyncContext(
     atomicWrite(path),
-    (file) => copy(chunks, file, { ...options, gzip }, true),
+    (file) => copy(chunks, file, { ...options, gzip }),
   );
 }

@@ -1,5 +1,6 @@
 // `withal voxel` as users run it: whole processes from .nii.gz to .nii.gz, start-up included.
 import assert from "node:assert/strict";
+import { dirname } from "node:path";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { enterAsync, tempDir } from "../../contextlib/mod.ts";
 import { readVolume, stats } from "../../voxel/mod.ts";
@@ -17,7 +18,10 @@ const JOBS = [
 ] as const;
 
 function withal(input: string, steps: string[], output: string) {
-  const permissions = [`--allow-read=${input}`, `--allow-write=${output}`];
+  const permissions = [
+    `--allow-read=${input},${dirname(output)}`,
+    `--allow-write=${dirname(output)}`,
+  ];
   const command = ["voxel", input, ...steps, "-o", output];
   return runDeno(["--config", local("deno.json"), ...permissions, local("cli/mod.ts"), ...command]);
 }
