@@ -15,6 +15,19 @@ function zlib(): Partial<typeof Zlib> {
   return builtin("node:zlib") ?? {};
 }
 
+/** A Zstandard frame that holds nothing. */
+const EMPTY_FRAME = [0x28, 0xb5, 0x2f, 0xfd, 0x20, 0, 1, 0, 0];
+let isZstdWorking: boolean | undefined;
+
+/** Deno 2.5 has the functions, but they throw. */
+function hasZstd(): boolean {
+  try {
+    return isZstdWorking ??= zlib().zstdDecompressSync?.(Uint8Array.from(EMPTY_FRAME)).length === 0;
+  } catch {
+    return isZstdWorking = false;
+  }
+}
+
 function inflaterOf(
   name: `${"gunzip" | "brotliDecompress" | "zstdDecompress"}Sync`,
 ): Inflate | undefined {
@@ -36,13 +49,13 @@ export const nativeInflaters: Inflaters = {
     return inflaterOf("brotliDecompressSync");
   },
   get ZSTD() {
-    return inflaterOf("zstdDecompressSync");
+    return hasZstd() ? inflaterOf("zstdDecompressSync") : undefined;
   },
 };
 
 /** Undefined where the runtime cannot compress with Zstandard. */
 export function zstdCompressor(): ((input: Uint8Array) => Uint8Array) | undefined {
-  const compress = zlib().zstdCompressSync;
+  const compress = hasZstd() ? zlib().zstdCompressSync : undefined;
   return compress &&
     ((input) => compress(input, { chunkSize: Math.min(input.length + 1024, MAX_CHUNK_BYTES) }));
 }

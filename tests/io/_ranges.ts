@@ -1,9 +1,9 @@
-import { serve } from "./_support.ts";
-
 /** A server of one file. `stateAt` gives the file and the server's manners for each request, from 1. */
 export function serveRanges(stateAt) {
   const seen = { requests: 0, bytes: 0 };
-  const server = serve((request) => {
+  const closing = new AbortController();
+  const options = { hostname: "127.0.0.1", port: 0, signal: closing.signal, onListen() {} };
+  const server = Deno.serve(options, (request) => {
     const { bytes, etag, status, isDeaf, refusesSuffix, most = Infinity } = stateAt(
       ++seen.requests,
     );
@@ -21,5 +21,10 @@ export function serveRanges(stateAt) {
     seen.bytes += end - start;
     return new Response(bytes.subarray(start, end), { status: 206, headers });
   });
-  return { ...server, seen };
+  return {
+    url: `http://127.0.0.1:${server.addr.port}`,
+    seen,
+    // Requests at once may leave a connection unused, for which shutdown() waits in Deno 2.5.
+    [Symbol.asyncDispose]: () => (closing.abort(), server.finished),
+  };
 }

@@ -19,7 +19,12 @@ import type { Destination } from "../../../io/destination.ts";
 import type { JobOptions } from "../../../parallel/job.ts";
 import { scanOf } from "../../_internal.ts";
 import type { Dataset } from "../../dataset.ts";
-import { checkColumnarOptions, columnarFiles, type ColumnarOptions } from "../columnar/_options.ts";
+import {
+  checkColumnarOptions,
+  checkScanOptions,
+  columnarFiles,
+  type ColumnarOptions,
+} from "../columnar/_options.ts";
 import { ENDINGS, type Sources } from "../files/mod.ts";
 import type { Scan } from "../../scan.ts";
 import type { UnknownRow } from "../../types.ts";
@@ -52,7 +57,7 @@ export function scanArrow<Row extends object = UnknownRow>(
   source: Sources,
   options: ColumnarOptions = {},
 ): Scan<Row> {
-  const checked = checkColumnarOptions("read Arrow", options);
+  const checked = checkScanOptions("read Arrow", options);
   const load = async () => (await import("./_read.ts")).openArrow;
   return scanOf(columnarFiles("arrow", source, checked, ENDINGS.arrow, load));
 }

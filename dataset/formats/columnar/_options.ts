@@ -36,6 +36,11 @@ export function checkColumnarOptions(
   return { onWarning: options.onWarning, fetch: options.fetch, fileColumn: options.fileColumn };
 }
 
+/** `paths.map(scanParquet)` passes an index in place of options. */
+export function checkScanOptions(action: string, options: ColumnarOptions): ColumnarOptions {
+  return checkColumnarOptions(action, typeof options === "number" ? {} : options);
+}
+
 type Open = (source: Source, options: ColumnarOptions, job: SourceOptions) => Promise<TableReader>;
 
 /** The source of a scan over one file or many, whose names end as `ending` says. */

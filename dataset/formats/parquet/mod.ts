@@ -21,7 +21,12 @@ import type { Source } from "../../../io/source.ts";
 import type { JobOptions } from "../../../parallel/job.ts";
 import { scanOf } from "../../_internal.ts";
 import type { Dataset } from "../../dataset.ts";
-import { checkColumnarOptions, columnarFiles, type ColumnarOptions } from "../columnar/_options.ts";
+import {
+  checkColumnarOptions,
+  checkScanOptions,
+  columnarFiles,
+  type ColumnarOptions,
+} from "../columnar/_options.ts";
 import { ENDINGS, mayBeMany, type Sources } from "../files/mod.ts";
 import type { Scan } from "../../scan.ts";
 import type { UnknownRow } from "../../types.ts";
@@ -55,7 +60,7 @@ export function scanParquet<Row extends object = UnknownRow>(
   source: Sources,
   options: ColumnarOptions = {},
 ): Scan<Row> {
-  const checked = checkColumnarOptions("read Parquet", options);
+  const checked = checkScanOptions("read Parquet", options);
   const load = async () => (await import("./_read.ts")).openParquet;
   return scanOf(columnarFiles("parquet", source, checked, ENDINGS.parquet, load));
 }
@@ -104,7 +109,8 @@ export async function readParquet<Row extends object = UnknownRow>(
  */
 export interface WriteParquetOptions extends JobOptions {
   /**
-   * Snappy is quicker, and Zstandard makes smaller files.
+   * Snappy is quicker, and Zstandard makes smaller files. Browsers and Deno 2.5 cannot write
+   * Zstandard.
    *
    * @default {"snappy"}
    */

@@ -1,5 +1,9 @@
 import * as arrow from "@uwdata/flechette";
+import { zstdCompressor } from "../../../io/codecs.ts";
 import { recorder } from "../../io/_support.ts";
+
+/** Deno 2.5 reads Zstandard, but cannot write it. */
+export const WRITES_ZSTD = !!zstdCompressor();
 
 export const QUIET = { onWarning() {} };
 

@@ -5,7 +5,7 @@ import * as fc from "fast-check";
 import { parquetWriteBuffer } from "hyparquet-writer";
 import { readArrow, writeArrow } from "../../../dataset/formats/arrow/mod.ts";
 import { readParquet, scanParquet, writeParquet } from "../../../dataset/formats/parquet/mod.ts";
-import { ipc, QUIET, TYPED, written } from "./_files.ts";
+import { ipc, QUIET, TYPED, WRITES_ZSTD, written } from "./_files.ts";
 
 const RUNS = Number(Deno.env.get("FUZZ_RUNS") ?? 150);
 const MAX_GROWTH_BYTES = 256 * 2 ** 20;
@@ -54,10 +54,12 @@ const FILES = {
   "Parquet of every type": [await written(writeParquet, table), readParquet],
   "plain Parquet": [await written(writeParquet, few, { compression: "uncompressed" }), readParquet],
   "filtered Parquet": [await written(writeParquet, few, { rowGroupSize: 24 }), filtered],
-  "Parquet with Zstandard": [
-    await written(writeParquet, few, { compression: "zstd" }),
-    readParquet,
-  ],
+  ...WRITES_ZSTD && {
+    "Parquet with Zstandard": [
+      await written(writeParquet, few, { compression: "zstd" }),
+      readParquet,
+    ],
+  },
   "Parquet in other encodings": [otherWriters(), readParquet],
   "an Arrow file": [await written(writeArrow, table.head(6)), readArrow],
   "an Arrow stream": [ipc(nested, { maxBatchRows: 24 }), readArrow],

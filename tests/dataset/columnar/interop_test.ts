@@ -69,6 +69,11 @@ for (const { name, read, scan, write } of FORMATS) {
     await assert.rejects(read(utf8("a,b\n1,2\n")), new RegExp(`it is not an? ${name}`));
   });
 
+  Deno.test(`the scan of ${name} can be given to map`, async () => {
+    const files = [await bytesOf(new Dataset({ a: [1, 2] }))];
+    assert.equal(await files.map(scan)[0].count(), 2);
+  });
+
   Deno.test(`${name} refuses wrong arguments`, async () => {
     await assert.rejects(bytesOf(new Dataset({})), /no columns/);
     await assert.rejects(bytesOf(new Dataset({ a: [1] }), { codec: "x" }), /no option "codec"/);

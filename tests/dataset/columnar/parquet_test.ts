@@ -1,5 +1,6 @@
 // The writer against hyparquet's reader, and the ways of reading against each other.
 import assert from "node:assert/strict";
+import { zstdCompressSync } from "node:zlib";
 import * as fc from "fast-check";
 import { parquetMetadata, parquetReadObjects } from "hyparquet";
 import { compressors } from "hyparquet-compressors";
@@ -8,7 +9,7 @@ import { contentsOf } from "../../../dataset/_internal.ts";
 import { Dataset } from "../../../dataset/mod.ts";
 import { thresholds } from "../../../parallel/driver.ts";
 import { Pool } from "../../../parallel/mod.ts";
-import { written } from "./_files.ts";
+import { WRITES_ZSTD, written } from "./_files.ts";
 
 /** Runs of any length, of values from a range of any width, which is what the encodings turn on. */
 const integers = fc.integer({ min: 0, max: 12 }).chain((bits) =>
@@ -31,7 +32,7 @@ function tableOf(n) {
 }
 
 Deno.test("another reader finds what we wrote, and so do both of ours", async () => {
-  const compression = fc.constantFrom("snappy", "zstd", "uncompressed");
+  const compression = fc.constantFrom("snappy", "uncompressed", ...WRITES_ZSTD ? ["zstd"] : []);
   const options = fc.record({ compression, rowGroupSize: fc.constantFrom(333, 100_000) });
   await fc.assert(
     fc.asyncProperty(integers, options, async (n, options) => {
@@ -53,7 +54,7 @@ Deno.test("a pool writes the same bytes and reads the same rows", async () => {
   const [run, tasks] = [pool.run.bind(pool), new Set()];
   pool.run = (task, ...rest) => (tasks.add(task.name), run(task, ...rest));
   const table = tableOf(Array.from({ length: 120_000 }, (_, i) => i % 11 ? i * 7 % 40 * 40 : null));
-  const options = { compression: "zstd", rowGroupSize: 30_001 };
+  const options = { compression: WRITES_ZSTD ? "zstd" : "snappy", rowGroupSize: 30_001 };
   const bytes = await written(writeParquet, table, { ...options, pool });
   assert.deepEqual(bytes, await written(writeParquet, table, options));
   const groups = parquetMetadata(bytes.buffer).row_groups.map((group) => Number(group.num_rows));
@@ -93,4 +94,13 @@ Deno.test("the writer refuses options that make no sense", async () => {
   const table = new Dataset({ a: [1] });
   await assert.rejects(written(writeParquet, table, { compression: "lzo" }), /one of "snappy"/);
   await assert.rejects(written(writeParquet, table, { rowGroupSize: 0 }), /rowGroupSize is 0/);
+});
+
+Deno.test("Zstandard is written, or else refused with a codec that works", async () => {
+  const writing = written(writeParquet, new Dataset({ a: [1] }), { compression: "zstd" });
+  if (WRITES_ZSTD) assert.deepEqual((await readParquet(await writing)).column("a"), [1]);
+  else {
+    assert.throws(() => zstdCompressSync(new Uint8Array(1)));
+    await assert.rejects(writing, /cannot compress with Zstandard; use compression "snappy"/);
+  }
 });
