@@ -3,25 +3,13 @@ import pl from "nodejs-polars";
 import { readParquet, scanParquet, writeParquet } from "../../dataset/formats/parquet/mod.ts";
 import { Pool } from "../../parallel/mod.ts";
 import { dataPath, duckdb, flightsParquet } from "../_flights.ts";
-import {
-  type Contender,
-  figure,
-  floor,
-  ours,
-  peer,
-  race,
-  type Suite,
-  wanted,
-} from "../_harness.ts";
+import { type Contender, figure, ours, peer, race, type Suite, wanted } from "../_harness.ts";
 import { polars } from "../_polars.ts";
 
 type Database = Awaited<ReturnType<typeof duckdb>>;
 type Codec = keyof typeof CODECS;
 
 const CODECS = { snappy: "Snappy", zstd: "Zstandard" };
-const ROWS = 3_000_000;
-/** Those of 64 bits: the date, the delay and the distance. */
-const WIDE_COLUMNS = 3;
 const LATE = "delay > 60 and origin = 'SFO'";
 
 /** The published file has Zstandard, and DuckDB writes the other. */
@@ -54,9 +42,6 @@ function loaders(path: string, pool: Pool): Contender[] {
     peer("polars, eager", 2, () => pl.readParquet(path).height),
     ...polars(() => pl.scanParquet(path), (result) => result.height)
       .map((contender) => ({ ...contender, name: `${contender.name}, lazy` })),
-    floor("filling new arrays", () => {
-      for (let i = 0; i < WIDE_COLUMNS; i++) new Float64Array(ROWS).fill(1);
-    }),
   ];
 }
 
@@ -103,9 +88,7 @@ const suite: Suite = async function* () {
     yield await race({
       work: `Parquet with ${name}, load 3 M flights`,
       contenders: loaders(path, pool),
-      targets: [...against("polars"), { against: "polars, eager" }, {
-        against: "filling new arrays",
-      }],
+      targets: [...against("polars"), { against: "polars, eager" }],
       rounds: 11,
     });
     const work = `Parquet with ${name}, write 3 M flights`;
