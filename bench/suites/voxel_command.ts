@@ -67,7 +67,7 @@ const suite: Suite = async function* () {
       headline: "A whole job from `.nii.gz` to `.nii.gz`",
       agree,
       contenders: [
-        { name: "withal", role: "ours", threads: 2, ...writer(ours, run) },
+        { name: "withal", role: "ours", threads: 1, ...writer(ours, run) },
         {
           name: "nibabel",
           role: "peer",
