@@ -65,10 +65,17 @@ export function pagesOf({ bytes, count }: Chunk): Page[] {
   return pages;
 }
 
+/** V8 copies shared memory a byte at a time, unless both ends are aligned alike. */
+function copyBody(arena: PageArena, body: Uint8Array): Span {
+  const shift = body.byteOffset % 8;
+  const start = arena.write(body, arena.allocate(shift + body.length) + shift);
+  return { start, end: start + body.length };
+}
+
 export function verifyChecksum(arena: PageArena, { body, crc }: Page): void {
   if (crc === undefined) return;
   const { top } = arena;
-  const { start, end } = copyIn(arena, body);
+  const { start, end } = copyBody(arena, body);
   ensure(arena.kernels.crc32(start, end) === (crc | 0), "a page does not match its checksum");
   arena.top = top;
 }
@@ -83,9 +90,11 @@ export function inflatePage(
   const [repetitions, definitions] = page.levelSizes ?? [0, 0];
   const input = page.body.subarray(repetitions + definitions);
   const size = page.inflatedSize - repetitions - definitions;
-  if (codec === "UNCOMPRESSED" || !page.isCompressed || size === 0) return copyIn(arena, input);
-  if (codec === "SNAPPY") return inflateSnappy(arena, copyIn(arena, input), size);
-  if (codec === "LZ4" || codec === "LZ4_RAW") return inflateLz4(arena, copyIn(arena, input), size);
+  if (codec === "UNCOMPRESSED" || !page.isCompressed || size === 0) return copyBody(arena, input);
+  if (codec === "SNAPPY") return inflateSnappy(arena, copyBody(arena, input), size);
+  if (codec === "LZ4" || codec === "LZ4_RAW") {
+    return inflateLz4(arena, copyBody(arena, input), size);
+  }
   const inflate = inflaters[codec as keyof Inflaters];
   if (!inflate) {
     throw new Unsupported(

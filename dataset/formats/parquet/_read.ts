@@ -24,21 +24,37 @@ export interface GroupSplit {
 
 /** Smaller row groups share a split, so that each is not a request and a message of its own. */
 const SPLIT_CELLS = 2 ** 18;
+const SPLITS_PER_WORKER = 3;
+const MAX_POOL_FACTOR = 4;
 /** About the least that a value costs to decode. */
 export const NANOSECONDS_PER_CELL = 2;
 
+/** A pool gets larger splits, as long as each worker still has several. */
+function splitRows(
+  { columns, filters, limit }: ReadRequest,
+  rows: number,
+  workers: number,
+): number {
+  const least = SPLIT_CELLS / columns.length;
+  if (limit < Infinity) return Math.min(least, filters.length > 0 ? Infinity : limit);
+  if (workers === 0) return least;
+  return Math.max(least, Math.min(rows / workers / SPLITS_PER_WORKER, least * MAX_POOL_FACTOR));
+}
+
 /** The row groups that the statistics do not rule out. */
-function cut(file: ParquetFile, { columns, filters, limit }: ReadRequest): GroupSplit[] {
-  const splits: { groups: number[]; rows: number }[] = [];
-  const wanted = Math.min(SPLIT_CELLS / columns.length, filters.length > 0 ? Infinity : limit);
-  for (const [index, group] of file.groups.entries()) {
-    const mayPass = filters.every(({ plan, origins }) =>
+function cut(file: ParquetFile, request: ReadRequest, workers: number): GroupSplit[] {
+  const kept = [...file.groups.entries()].filter(([, group]) =>
+    request.filters.every(({ plan, origins }) =>
       mayHold(
         plan,
         (input) => boundsOf(file.footer.metadata, group, file.schemas[origins[input]!]!),
       )
-    );
-    if (!mayPass) continue;
+    )
+  );
+  const total = kept.reduce((sum, [, group]) => sum + Number(group.num_rows), 0);
+  const wanted = splitRows(request, total, workers);
+  const splits: { groups: number[]; rows: number }[] = [];
+  for (const [index, group] of kept) {
     if (splits.length === 0 || splits.at(-1)!.rows >= wanted) splits.push({ groups: [], rows: 0 });
     splits.at(-1)!.groups.push(index);
     splits.at(-1)!.rows += Number(group.num_rows);
@@ -60,7 +76,7 @@ async function splitsOf(
 ): Promise<Splits<GroupSplit, ColumnProblem[]>> {
   const columns = request.columns.map((index) => file.schemas[index]!);
   const inflaters = await file.inflatersFor(columns);
-  const parts = cut(file, request);
+  const parts = cut(file, request, pool?.size ?? 0);
   const isWhole = request.limit === Infinity;
   const loader = new SplitLoader(file, columns, isWhole ? parts : []);
   const tests = request.filters.flatMap(({ plan, origins }) =>
