@@ -55,7 +55,8 @@ const notes: CsvGuess[] = [];
 /** The message of an error or a guess, with flags in place of options. */
 export function inFlagTerms(said: Pick<CsvGuess, "message" | "fixes">): string {
   const { message } = said;
-  const isQuoted = (note: CsvGuess) => message.includes(note.message.slice("Column ".length));
+  const isQuoted = ({ message: note, file }: CsvGuess) =>
+    message.includes(note.slice(`${file === undefined ? "" : `${file}: `}Column `.length));
   const fixes = said.fixes?.length ? said.fixes : notes.find(isQuoted)?.fixes;
   return withFlags({ message, fixes }, flagOf);
 }

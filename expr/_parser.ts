@@ -23,6 +23,7 @@ const HINTS = new Map([
   ["like", "write like(A, 'pattern')"],
   ["when", "write where(condition, a, b)"],
   ["if", "write where(condition, a, b)"],
+  ["as", "to convert a value, write toNumber(A), toText(A) or the like"],
 ]);
 
 /** Parses text, given as the pieces around a template's values. */

@@ -36,6 +36,11 @@ export function findField(
     throw typeError(action, `it could mean any of ${choices}; write it exactly`, place);
   }
   if (names.length === 0) throw typeError(action, `there are no ${noun}s`, place);
+  // With no place, the name was not part of an expression.
+  if (!place && /^\w+\(.*\)$/.test(name)) {
+    const fix = "to use an expression here, first make it a column with derive";
+    throw typeError(action, `the ${noun}s are ${listNames(names)}; ${fix}`);
+  }
   const near = nearestName(name, names);
   const guess = near === undefined ? "" : `did you mean ${quote(near)}? Otherwise, `;
   const quoting = place && noun === "column" && near === undefined ? "; text goes in quotes" : "";

@@ -50,8 +50,12 @@ ${describeFlags(CSV_FLAGS)}`;
 /** The verbs refuse columns that do not fit a step before they read a row. */
 function asUsageError(error: unknown): never {
   const isMisfit = error instanceof TypeError &&
-    /^Cannot (join|sort|aggregate):/.test(error.message);
-  throw isMisfit ? new UsageError(error.message.replace("with derive", "with --derive")) : error;
+    /^Cannot (join|sort|aggregate):|^Cannot find the .*with derive$/.test(error.message);
+  if (!isMisfit) throw error;
+  throw new UsageError(
+    error.message.replace("with derive", "with --derive")
+      .replace("give that name and { descending: true }", "write --sort=-NAME"),
+  );
 }
 
 export async function run(args: string[]): Promise<void> {

@@ -1,6 +1,8 @@
 import type { Field } from "../../column/column.ts";
 import { type SortKey, sortRows } from "../../column/sort.ts";
 import { findGroupCandidates, topRows, topRowsOfGroups } from "../../column/top.ts";
+import { ExprTypeError } from "../../expr/errors.ts";
+import { matchFields } from "../../expr/names.ts";
 import { checkOptions, show } from "../../internal/check.ts";
 import { checkNames, findFields, isRecord } from "../_arguments.ts";
 import { type LazyColumn, selectAll } from "../_selection.ts";
@@ -64,7 +66,19 @@ function directionsOf(options: SortOptions, keys: number): readonly boolean[] {
   );
 }
 
+/** For "-delay", the usual hint of "delay" would lead to the opposite order. */
+function refuseDirection(fields: readonly Field[], key: string): void {
+  const name = key.replace(/^-|\s+desc$/i, "");
+  const exists = (name: string) => matchFields(fields, name).length > 0;
+  if (name === key || exists(key) || !exists(name)) return;
+  throw new ExprTypeError(
+    `Cannot sort: there is no column ${show(key)}; to put the largest ${show(name)} first, ` +
+      "give that name and { descending: true }",
+  );
+}
+
 function findKeys(fields: readonly Field[], names: readonly string[]): number[] {
+  for (const name of names) refuseDirection(fields, name);
   return findFields(fields, names).map((index) => {
     const { hasDates, hasNumbers, note } = fields[index]!;
     if (!hasDates && !hasNumbers) return index;

@@ -29,6 +29,9 @@ const TARGETS = {
   timestamp: { Storage: BigInt64Array, wanted: "a time in ISO 8601, such as 2024-03-31T14:30" },
 };
 
+/** For a whole column in another notation, a try… function would give only nulls. */
+const OTHER_NOTATION = ". For another notation, set the column's type when you read the file";
+
 type Target = keyof typeof TARGETS;
 
 /** The rows that are not `ok` become null for a try… function, and an error for any other. */
@@ -36,7 +39,8 @@ function keepOnly(call: Call, ok: Register, quoted: Vector, show: (value: never)
   const [name, type] = [call.constants[0] as string, call.type as Target];
   if (name.startsWith("try")) call.valid = call.vectors.both(call.valid, ok);
   else {
-    const fix = `use try${type[0]!.toUpperCase()}${type.slice(1)} to get null for such a value`;
+    const fix = `use try${type[0]!.toUpperCase()}${type.slice(1)} to get null for such a value` +
+      (type === "date" || type === "timestamp" ? OTHER_NOTATION : "");
     call.require(ok, quoted, (value) => {
       const problem = `${show(value)} is not ${TARGETS[type].wanted}`;
       return new RangeError(`Cannot call ${name}: ${problem}; ${fix}`);

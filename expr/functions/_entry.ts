@@ -111,6 +111,8 @@ export function asNumeric(site: Site, operand: Term): Term {
     ? "write where(condition, 1, 0)"
     : isTemporal(operand)
     ? "use dateAdd or dateDiff, or take a part such as its year"
+    : site.name === "+"
+    ? "convert it with toNumber, or join text with concat(a, b)"
     : "use a column of numbers, or convert it with toNumber";
   return refuse(site, `${describe(operand, site.noun)} is not a number`, fix, [operand]);
 }
@@ -151,7 +153,13 @@ export function asBoolean(site: Site, operand: Term): Typed<"boolean"> {
     return term(IS_NONZERO, "boolean", operand) as Typed<"boolean">;
   }
   const problem = `${describe(operand, site.noun)} is not true or false`;
-  return refuse(site, problem, "compare it with something, or test it with in [...]", [operand]);
+  // In SQL, || joins text.
+  const joining = site.name === "or" && operand.type === "string"
+    ? "; concat(a, b) joins text"
+    : "";
+  return refuse(site, problem, `compare it with something, or test it with in [...]${joining}`, [
+    operand,
+  ]);
 }
 
 const IS_NONZERO = operation(
@@ -165,7 +173,10 @@ export function asTime(site: Site, operand: Term): Term {
   if (operand.type === "null") return convert(operand, "timestamp");
   if (typeof operand.value === "string") return readTime(site, operand.value);
   const problem = `${describe(operand, site.noun)} is not a date or timestamp`;
-  const fix = "read the column as dates, or convert ISO text with toDate or toTimestamp";
+  const fix = operand.type === "string"
+    ? "give it the type date or timestamp when you read the file, or convert ISO text with toDate " +
+      "or toTimestamp"
+    : "for seconds since 1970, write dateAdd('second', A, '1970-01-01')";
   return refuse(site, problem, fix, [operand]);
 }
 

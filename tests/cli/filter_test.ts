@@ -129,6 +129,8 @@ Deno.test("filter reads a list, a pattern and a folder as one table", async () =
     "j/1.jsonl": '{"a":1}\n',
     "j/2.jsonl": '{"a":2}\n{"a":3}\n',
     "j/about.csv": "a\n9\n",
+    "d/1.csv": "day\n13/04/2020\n",
+    "d/2.csv": "day\n03/04/2020\n",
   };
   for (const [name, text] of Object.entries(files)) {
     await Deno.mkdir(scratch.path(name.replace(/[^/]*$/, "")), { recursive: true });
@@ -144,6 +146,8 @@ Deno.test("filter reads a list, a pattern and a folder as one table", async () =
     assertPrints(run("j/*.jsonl", "a == 3", "--file-column", "f"), "a,f\n3,j/2.jsonl\n"),
     assertFails(run("j/1.jsonl", "j/2.jsonl", "t/y=1/a.csv", "true"), 1, /a\.csv.*one format/),
     assertFails(run("t/*.tsv", "true"), 1, /no file matches/),
+    assertFails(run("d", "month(day) == 4"), 2, /in d.2\.csv, .*use --date-order dmy/),
+    assertPrints(run("d", "month(day) == 4", "--date-order", "dmy", "--count"), "2\n"),
   ]);
   assert.equal(mixed.out, "a\n1\n2\n3\n");
   assert.match(mixed.err, /^withal: warning: Skipped j.about\.csv/);

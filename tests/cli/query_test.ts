@@ -113,6 +113,8 @@ Deno.test("a query that fails says why, and leaves the output file as it was", a
       2,
       /uses the groups/,
     ),
+    assertFails(query("orders.csv --sort price desc"), 2, /largest "price" first, write --sort=-/),
+    assertFails(query("orders.csv --group-by abs(price) --head 1"), 2, /column with --derive/),
     assertFails(query("- --join - --on id"), 2, /standard input twice/),
   ]);
   assert.equal(Deno.readTextFileSync(path("people.csv")), PEOPLE);

@@ -1,6 +1,6 @@
 import * as fc from "fast-check";
 import assert from "node:assert/strict";
-import { Dataset, scanCsv } from "../../dataset/mod.ts";
+import { Dataset, readCsv, scanCsv } from "../../dataset/mod.ts";
 import { thresholds } from "../../parallel/driver.ts";
 import { Pool } from "../../parallel/mod.ts";
 import { anyRows, check, datasetOf, identity, NAMES, sampleRows } from "./_model.ts";
@@ -128,6 +128,14 @@ Deno.test("validate names the key that repeats, and lets nulls repeat", async ()
     if (validate !== "1:1") assert.equal(right.join(left, { on: "k", validate }).length, 1);
   }
   assert.equal(await once.scan().join(once, { on: "k", validate: "1:1" }).count(), 1);
+});
+
+Deno.test("a key that stray cells made text can also be converted, as the error says", async () => {
+  const people = await readCsv(new Blob(["id,name\n1,a\n2,b\n3,c\nA-9,d\n"]));
+  const orders = new Dataset({ id: [2] });
+  assert.throws(() => orders.join(people, { on: "id" }), /"A-9" at line 5.*Or convert.*tryNumber/);
+  const joined = orders.join(people.derive({ id: "tryNumber(id)" }), { on: "id" });
+  assert.deepEqual(joined.column("name"), ["b"]);
 });
 
 Deno.test("a join refuses what it cannot do, and says how to fix it", () => {

@@ -117,3 +117,12 @@ Deno.test("concat keeps bigints exact beside whole numbers", () => {
   ]);
   assert.throws(() => big.concat(new Dataset({ id: [0.5] })), /no number equals 9007199254740993/);
 });
+
+Deno.test("a direction or an expression in place of a name is refused, with the fix", () => {
+  const ds = new Dataset({ x: [1, 2], "x desc": [2, 1], "f(x)": [0, 0] });
+  for (const key of ["-x", "f(x) DESC"]) {
+    assert.throws(() => ds.sortBy(key), { name: "ExprTypeError", message: /descending: true/ });
+  }
+  assert.throws(() => ds.groupBy("abs(x)").head(1), /make it a column with derive/);
+  assert.deepEqual(ds.sortBy("f(x)", "x desc").column("x"), [2, 1]);
+});

@@ -47,6 +47,7 @@ Deno.test("a syntax error has its position, and the fix where one is known", () 
     ["origin == “SFO”", 10, /straight quotes/],
     ["delay > 12kg", 8, /"12kg" is not a number/],
     ["delay between 1 and 2", 6, /low <= A <= high/],
+    ["cast(delay as text)", 11, /toText\(A\)/],
     ["delay in 5", 9, /a list such as/],
     ["delay is 5", 9, /"null" or "not null"/],
     ["delay == null", 6, /never true; write is null/],
@@ -73,7 +74,10 @@ Deno.test("a type error names the operands and the fix", () => {
     ["clip(delay, 1) > 1", 0, /takes 3 arguments, not 2/],
     ["round(delay, delay) > 1", 0, /whole number/],
     ["max(delay, 1) > 1", 0, /use greatest/],
-    ["year(delay) > 1", 0, /not a date or timestamp/],
+    ["year(delay) > 1", 0, /not a date or timestamp; for seconds since 1970/],
+    ["year(origin) > 1", 0, /give it the type date/],
+    ["origin + 'x' == 'y'", 7, /concat\(a, b\)/],
+    ["origin || 'x'", 7, /concat\(a, b\)/],
   ]);
   assertRefused(ExprTypeError, planAggregate, [
     ["delay + sum(delay)", 0, /put it in an aggregate/],
@@ -93,6 +97,10 @@ Deno.test("a column that could not be read as dates says why, and is never order
     assert.throws(() => planPredicate(text, fields), /set dateOrder/, text);
   }
   assert.equal(planPredicate("when == '03/04/2020'", fields).type, "boolean");
+});
+
+Deno.test("a date in another notation is not just sent to tryDate, which would give nulls", () => {
+  assert.throws(() => run("toDate('13/04/2020')"), /tryDate.*set the column's type/);
 });
 
 Deno.test("a JavaScript operator on an Expr throws and shows the spelling", () => {

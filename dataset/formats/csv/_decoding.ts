@@ -14,8 +14,7 @@ import type { CsvOptions } from "./types.ts";
 const WESTERN = "windows-1252";
 const OTHER_ENCODINGS = advice(
   setOption("encoding"),
-  " to the one that it has, such as windows-1250, windows-1251, windows-1254, gbk, shift_jis " +
-    "or euc-kr",
+  " (for example windows-1250, windows-1251, windows-1254, gbk, shift_jis or euc-kr)",
 );
 
 /** Works out the encoding of a source's text, and says what it has found. */

@@ -1,4 +1,3 @@
-import { NESTED } from "../../../asm/json_codes.ts";
 import { show } from "../../../internal/check.ts";
 import { setOption } from "../../../internal/fix.ts";
 import { isRepeatable, readWhole, type Source } from "../../../io/source.ts";
@@ -12,6 +11,7 @@ import { JsonFile, type Settings } from "./_file.ts";
 import { Key } from "./_key.ts";
 import type { ParsedRecords } from "./_parse.ts";
 import { MAX_KEYS } from "./_records.ts";
+import { wrapperAdvice } from "./_wrapper.ts";
 
 /** Keys come and go in JSON, so a scan looks at more than its first chunk. */
 const SAMPLE_CHUNKS = 16;
@@ -85,19 +85,13 @@ async function inferSchema(
   if (first) schema.add(first, 1);
   schema.isComplete = file.isShort ||
     (repeatable || settings.inferFrom === "all") && await lookAhead(schema, source, settings, job);
-  const nested = first?.stats.find(({ traits }) => traits & NESTED);
-  if (
-    file.isShort && !file.isArray && first?.rows === 1 && nested?.examples[0]?.text.startsWith("[{")
-  ) {
-    settings.onWarning(
-      `${name} is one object, so it is read as one row; if its key ${show(nested.name)} ` +
-        "holds the table, save that array by itself",
-    );
-  }
+  const wrapper = file.isShort && !file.isArray && first?.rows === 1 && wrapperAdvice(first.stats);
+  if (wrapper) settings.onWarning(`${name} is one object, so it is read as one row; ${wrapper}`);
   const given = Object.keys(settings.types ?? {});
-  // A key that is given a type may be still to come.
-  if (!schema.isComplete) given.forEach((name) => schema.keyOf(name));
-  else if (!job.memberName && schema.keys.size > 0) {
+  // A key that is given a type may be still to come. With no records, only `types` names columns.
+  if (!schema.isComplete || !job.memberName && schema.keys.size === 0) {
+    given.forEach((name) => schema.keyOf(name));
+  } else if (!job.memberName) {
     const unknown = given.filter((name) => !schema.keys.has(name));
     const [near] = findFields([...schema.keys.values()], unknown);
     if (near === undefined) return schema;

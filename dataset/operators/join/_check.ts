@@ -100,8 +100,10 @@ function areComparable(left: Field, right: Field): boolean {
 }
 
 function keyClash(left: Field, right: Field): Error {
-  const fix = left.note ?? right.note ??
-    "convert one of them first, with derive and toText, toNumber, toDate or toTimestamp";
+  const note = left.note ?? right.note;
+  const fix = note
+    ? `${note}. Or convert one key first, with derive and toText, tryNumber or tryDate`
+    : "convert one of them first, with derive and toText, toNumber, toDate or toTimestamp";
   return new TypeError(
     `Cannot join: the left key ${show(left.name)} is ${left.type} and the right key ` +
       `${show(right.name)} is ${right.type}; ${fix}`,

@@ -123,7 +123,38 @@ Deno.test("bad JSON is an error with its line", async () => {
   await assert.rejects(readJson(bytesOf("a,b\n1,2\n")), /read it with readCsv/);
   await assert.rejects(readJson(bytesOf("PAR1\x15")), /it is a Parquet file/);
   await assert.rejects(readJson(bytesOf(`{"a":"${"x".repeat(2 ** 24)}"}`)), /limit of 16 MiB/);
-  assert.match((await read('{"data": [{"a": 1}]}')).warnings[0], /is one object.*"data"/);
+});
+
+Deno.test("one object that wraps a table is a warning, and one plain record is not", async () => {
+  const records = Array.from({ length: 60_000 }, (_, id) => ({ id }));
+  const wrappers = [
+    [{ data: [{ a: 1 }] }, /its key "data"/],
+    [{ meta: { n: 1 }, tags: [1], features: [{ a: 1 }], next: null }, /its key "features"/],
+    [{ count: 0, results: [] }, /its key "results"/],
+    [{ ok: true, data: { users: [{ a: 1 }] } }, /its key "data"/],
+    [{ count: 1, users: records }, /its key "users"/],
+    [{ a: [1, 2], b: [3, 4] }, /array of records/],
+    [{ a: { 0: 1, 1: 2 }, b: { 0: 3, 1: 4 } }, /array of records/],
+  ];
+  for (const [wrapper, advice] of wrappers) {
+    for (const text of [JSON.stringify(wrapper), JSON.stringify(wrapper, null, 2) + "\n"]) {
+      const warnings = [];
+      const onWarning = (message) => warnings.push(message);
+      await readJson(bytesOf(text), { onWarning });
+      await scanJson(new Response(text), { onWarning }).count();
+      assert.equal(warnings.length, 2, text.slice(0, 60));
+      for (const warning of warnings) assert.match(warning, advice);
+    }
+  }
+  for (const text of ['{"id":1,"tags":["a"]}', "{}", '[{"data":[{}]}]', lines("[{}]", "[{}]")]) {
+    assert.deepEqual((await read(text)).warnings, [], text);
+  }
+});
+
+Deno.test("with no records, the columns are those that types names", async () => {
+  const { table } = await read("[]", { types: { id: "number", day: "date" } });
+  assert.deepEqual(table.schema, { id: "number", day: "date" });
+  assert.equal(table.filter("id > 1 and year(day) == 2020").length, 0);
 });
 
 Deno.test("a mutated record is accepted just when JSON.parse accepts it", async () => {
