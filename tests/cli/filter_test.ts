@@ -144,7 +144,11 @@ Deno.test("filter reads a list, a pattern and a folder as one table", async () =
     assertPrints(run("t/*/*.csv", "true"), both),
     assertPrints(run("t/y=1/a.csv", "t/y=2/b.csv", "true"), both),
     assertPrints(run("j/*.jsonl", "a == 3", "--file-column", "f"), "a,f\n3,j/2.jsonl\n"),
-    assertFails(run("j/1.jsonl", "j/2.jsonl", "t/y=1/a.csv", "true"), 1, /a\.csv.*one format/),
+    assertFails(
+      run("j/1.jsonl", "j/2.jsonl", "t/y=1/a.csv", "true"),
+      1,
+      /a\.csv.*together with JSON files/,
+    ),
     assertFails(run("t/*.tsv", "true"), 1, /no file matches/),
     assertFails(run("d", "month(day) == 4"), 2, /in d.2\.csv, .*use --date-order dmy/),
     assertPrints(run("d", "month(day) == 4", "--date-order", "dmy", "--count"), "2\n"),
