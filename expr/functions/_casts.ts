@@ -30,7 +30,8 @@ const TARGETS = {
 };
 
 /** For a whole column in another notation, a try… function would give only nulls. */
-const OTHER_NOTATION = ". For another notation, set the column's type when you read the file";
+const OTHER_NOTATION = ". For another notation, set the column's type when you read the file, " +
+  "or rearrange the text with substring and concat";
 
 type Target = keyof typeof TARGETS;
 

@@ -174,8 +174,8 @@ export function asTime(site: Site, operand: Term): Term {
   if (typeof operand.value === "string") return readTime(site, operand.value);
   const problem = `${describe(operand, site.noun)} is not a date or timestamp`;
   const fix = operand.type === "string"
-    ? "give it the type date or timestamp when you read the file, or convert ISO text with toDate " +
-      "or toTimestamp"
+    ? "give it the type date or timestamp when you read the file, or rearrange it as ISO text " +
+      "and convert that with toDate or toTimestamp"
     : "for seconds since 1970, write dateAdd('second', A, '1970-01-01')";
   return refuse(site, problem, fix, [operand]);
 }

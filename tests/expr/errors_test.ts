@@ -101,6 +101,9 @@ Deno.test("a column that could not be read as dates says why, and is never order
 
 Deno.test("a date in another notation is not just sent to tryDate, which would give nulls", () => {
   assert.throws(() => run("toDate('13/04/2020')"), /tryDate.*set the column's type/);
+  const s = "'20240331'";
+  const iso = `concat(substring(${s}, 0, 4), '-', substring(${s}, 4, 2), '-', substring(${s}, 6))`;
+  assert.deepEqual(run(`toDate(${iso}) == '2024-03-31'`), [true]);
 });
 
 Deno.test("a JavaScript operator on an Expr throws and shows the spelling", () => {
