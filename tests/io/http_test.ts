@@ -41,7 +41,9 @@ Deno.test("a gzipped file is read under any content encoding, and refused if cut
     assert.equal(await textOf(server.url), "one,two");
   }
   await using cut = encoded(file.subarray(0, -3), "gzip");
-  await assert.rejects(textOf(cut.url), /damaged or cut short/);
+  // Deno 2.5 inflates every member itself, so there it is the download that fails.
+  const isInflatedByFetch = Deno.version.deno.startsWith("2.5.");
+  await assert.rejects(textOf(cut.url), isInflatedByFetch ? /broke off/ : /damaged or cut short/);
 });
 
 Deno.test("a part of a file is refused, or warned of if the caller made the request", async () => {
