@@ -7,7 +7,7 @@ import { dirname, join } from "node:path";
 
 const flags = Deno.args.filter((arg) => arg.startsWith("-"));
 const paths = Deno.args.filter((arg) => !arg.startsWith("-"));
-const WITHOUT_TESTS = /^(\..*|asm|bench|bin|dist|node_modules)$/;
+const WITHOUT_TESTS = /^(\..*|asm|bench|bin|dist|node_modules|scripts)$/;
 
 function filesToRun(path: string): string[] {
   if (statSync(path).isDirectory()) {

@@ -68,6 +68,7 @@ export class FileSplits {
   readonly #readers: Set<TableReader>;
   readonly #total: number | undefined;
   #closing: Promise<unknown> = Promise.resolve();
+  #opening: Promise<unknown> | undefined;
   #isStopped = false;
 
   /** `readers` holds whichever are open, for its owner to close. */
@@ -103,18 +104,28 @@ export class FileSplits {
     };
   }
 
-  /** No file is opened after this. */
+  /** No file is opened after this, and one that was being opened has been closed again. */
   async stop(): Promise<void> {
     this.#isStopped = true;
-    await this.#closing;
+    await Promise.allSettled([this.#closing, this.#opening]);
+  }
+
+  async #open(file: DescribedFile): Promise<TableReader | undefined> {
+    if (this.#isStopped) return undefined;
+    const reader = await file.open();
+    if (this.#isStopped) return void await reader[Symbol.asyncDispose]();
+    this.#readers.add(reader);
+    return reader;
   }
 
   async *#cut(): AsyncGenerator<FileSplit, void> {
     for (const described of this.#table.files) {
       try {
-        const reader = await described.open();
-        if (this.#isStopped) return await reader[Symbol.asyncDispose]();
-        this.#readers.add(reader);
+        const opening = this.#open(described);
+        // A source of unknown size is a download or a pipe, which may stall, so `stop` does not wait.
+        if (described.size !== undefined) this.#opening = opening;
+        const reader = await opening;
+        if (!reader) return;
         const request = this.#requestFor(described, reader.fields);
         const splits = await reader.read(request);
         const file = { name: described.name, reader, splits, pipeline: request.pipeline };
