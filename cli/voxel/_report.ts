@@ -33,7 +33,13 @@ function kindOf(flags: VoxelFlags, endsInClusters: boolean): Kind | undefined {
   const isNarrowed = mask !== undefined || nonzero || percentiles !== undefined;
   const isAsked = stats || stat !== undefined || json || labels !== undefined || flags["by-time"];
   const isPrinted = isAsked || output === undefined && png === undefined;
+  const isClusterTable = endsInClusters && !stats && labels === undefined && !flags["by-time"];
   refuseAny([
+    [
+      isClusterTable && isNarrowed,
+      "use --mask, --nonzero or --percentiles with a table of clusters; to look only inside a " +
+      'mask, put m=FILE --then "where(m > 0, it, nan)" before --clusters',
+    ],
     [
       output === "-" && (isAsked || isNarrowed),
       "print statistics into the volume on stdout; give -o FILE",
@@ -55,7 +61,7 @@ function kindOf(flags: VoxelFlags, endsInClusters: boolean): Kind | undefined {
   ]);
   if (labels !== undefined) return "labels";
   if (flags["by-time"]) return "by-time";
-  if (endsInClusters && !stats && !isNarrowed && output !== "-") return "clusters";
+  if (isClusterTable && output !== "-") return "clusters";
   return isPrinted ? "stats" : undefined;
 }
 

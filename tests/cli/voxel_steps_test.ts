@@ -129,12 +129,26 @@ Deno.test("withal voxel prints bare numbers, JSON and CSV", () =>
         "label,count,volume,mean,peak,peakX,peakY,peakZ,centerX,centerY,centerZ\n" +
         "1,2,16,4,6,4,0,0,3,0,0",
       "@s --time 0 --clusters 1 --min-count 3 --json": "[]",
+      '@s --time 0 m=@a --then "where(m > 3, it, nan)" --clusters 1 --stat count,peak': "1 2",
     };
     for (const partValues of [undefined, 1]) {
       for (const [line, text] of Object.entries(expected)) {
         assert.equal((await withal(folder, line, partValues)).out, `${text}\n`, line);
       }
     }
+  }));
+
+Deno.test("withal voxel does not print other figures in place of a table of clusters", () =>
+  eachWay(async (withal) => {
+    for (const flag of ["--mask @z", "--nonzero", "--percentiles 5", "--mask @z --stat count"]) {
+      await assert.rejects(
+        withal(`@z --clusters 50 ${flag}`),
+        /table of clusters.*before --clusters/,
+      );
+    }
+    const { labels } = await voxel.clusters(z, { threshold: 50 });
+    const { out } = await withal("@z --clusters 50 --stats --nonzero --stat count");
+    assert.equal(Number(out), labels.data.filter(Boolean).length);
   }));
 
 Deno.test("withal voxel draws where and what it is told, beside its other outputs", () =>
