@@ -41,9 +41,18 @@ export interface MaskOptions {
 /** A volume with what a message calls it. */
 export type Named = readonly [name: string, volume: Volume];
 
+const REBUILD = "a Volume that is sent to or from a task arrives without its geometry, so " +
+  "send a path, or send its data, shape and affine and call new Volume(data, shape, { affine })";
+
+/** Whether this is what `structuredClone` leaves of a volume. */
+function isCopy(value: unknown): boolean {
+  const { data, shape } = Object(value);
+  return ArrayBuffer.isView(data) && Array.isArray(shape);
+}
+
 export function checkVolume(action: string, name: string, value: unknown): asserts value is Volume {
   if (!(value instanceof Volume)) {
-    const fix = value instanceof Promise ? "await it" : "give a Volume";
+    const fix = value instanceof Promise ? "await it" : isCopy(value) ? REBUILD : "give a Volume";
     throw new TypeError(`Cannot ${action}: ${name} is ${show(value)}; ${fix}`);
   }
   if (value.data.length !== voxelsIn(value.shape)) {

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { Volume } from "../../voxel/mod.ts";
+import { stats, Volume } from "../../voxel/mod.ts";
 
 Deno.test("Volume wraps its data, with x varying fastest", () => {
   const data = Int16Array.from({ length: 48 }, (_, i) => i);
@@ -23,4 +23,11 @@ Deno.test("Volume refuses data, shapes and geometry that make no sense", () => {
   assert.throws(() => new Volume(data, [2, 2, 2], { voxelSize: 0 }), /voxelSize is 0/);
   assert.throws(() => new Volume(data, [2, 2, 2], { affine: [[1]] }), /affine is not valid/);
   assert.throws(() => new Volume(data, [2, 2, 2], { spacing: 2 }), /no option "spacing"/);
+});
+
+Deno.test("a volume that has been copied between threads is refused, with a fix that works", async () => {
+  const volume = new Volume(Float32Array.of(1, 3), [2, 1, 1], { voxelSize: 2 });
+  await assert.rejects(stats(structuredClone(volume)), /new Volume\(data, shape, \{ affine \}\)/);
+  const { data, shape, affine } = structuredClone({ ...volume, affine: volume.affine });
+  assert.deepEqual(await stats(new Volume(data, shape, { affine })), await stats(volume));
 });
