@@ -3,6 +3,15 @@ import { spawn } from "node:child_process";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
 
+// A worker needs to get each signal exactly once, which a process in between cannot promise.
+if (process.argv[2] === "worker" && !process.argv.includes("--help")) {
+  console.error(
+    `withal: Cannot start a worker on Node ${process.versions.node}; use Node 22.3 or later, ` +
+      `or run deno run -NERW ${process.argv[1]} worker with the same arguments`,
+  );
+  process.exit(1);
+}
+
 const DENO_PACKAGE = "deno@2.9.6";
 const entry = fileURLToPath(new URL("../dist/cli/mod.js", import.meta.url));
 const flags = ["--no-config", "--node-modules-dir=manual", "--allow-read", "--allow-write"];

@@ -33,6 +33,15 @@ Deno.test("withal worker refuses bad usage, and repeats no password", async () =
   assert.match((await withal(["worker", "--help"])).out, /--module NAME=FILE[^]*--root DIR/);
 });
 
+Deno.test("the launcher for an old Node says how to start a worker, and repeats no password", async () => {
+  const launcher = import.meta.resolve("../../bin/on_deno.js");
+  const args = ["run", "-A", "--no-config", launcher, "worker", NOWHERE, "--root=."];
+  const { code, stderr } = await new Deno.Command(Deno.execPath(), { args }).output();
+  const message = new TextDecoder().decode(stderr);
+  assert.match(message, /use Node 22\.3 or later, or run deno run -NERW .* worker/);
+  assert.deepEqual([code, message.includes("hunter2")], [1, false]);
+});
+
 Deno.test("startWorker refuses bad options", async () => {
   using scratch = scratchDir();
   await assert.rejects(startWorker(NOWHERE, {}), /nothing to run/);
