@@ -79,7 +79,17 @@ export function bytesOfArrays(root: object): number {
 }
 
 /** V8 would write each of these as an empty object, without complaint. */
-const OPAQUE = [Blob, URL, Request, Response, ReadableStream, WritableStream, AbortSignal];
+const OPAQUE = [
+  Blob,
+  URL,
+  URLSearchParams,
+  Headers,
+  Request,
+  Response,
+  ReadableStream,
+  WritableStream,
+  AbortSignal,
+];
 
 /** Refuses what would arrive changed, and adds up the bytes of the arrays before any is copied. */
 function inspect(cargo: Cargo, root: unknown, mayCopyShared: boolean): number {

@@ -33,8 +33,8 @@ export function scanOf<Row extends object = UnknownRow>(open: TableSource): Scan
 /** Opens the source and checks every verb against its fields. Dispose of the result. */
 export async function openScan<Row extends object>(
   scan: Scan<Row>,
-  { pool, signal, onProgress, keepsSpelling }: SourceOptions = {},
+  { pool, cluster, signal, onProgress, keepsSpelling }: SourceOptions = {},
 ): Promise<OpenScan> {
   const { OpenScan } = await import("./plan/_run.ts");
-  return await OpenScan.open(planOf(scan), { pool, signal, onProgress, keepsSpelling });
+  return await OpenScan.open(planOf(scan), { pool, cluster, signal, onProgress, keepsSpelling });
 }

@@ -89,6 +89,11 @@ export class OpenScan implements AsyncDisposable {
   }
 
   static async open(tree: PlanNode, options: SourceOptions): Promise<OpenScan> {
+    if (options?.pool && tagOf(options.pool) === "Cluster") {
+      throw new TypeError(
+        "Cannot run the scan: pool is an instance of Cluster; pass it as { cluster } instead",
+      );
+    }
     checkJobOptions("run the scan", options, ["keepsSpelling", "cluster"]);
     if (options.cluster !== undefined) {
       checkValue("run the scan", "cluster", options.cluster, CLUSTER);

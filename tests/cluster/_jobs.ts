@@ -31,6 +31,11 @@ export function spin() {
   for (;;);
 }
 
+export function spinFor(ms, log) {
+  appendFileSync(log, `${process.pid}\n`);
+  for (const end = Date.now() + ms; Date.now() < end;);
+}
+
 /** Notes its process in GATE.started, and returns once GATE exists. */
 export async function gated(gate) {
   appendFileSync(`${gate}.started`, `${process.pid}\n`);

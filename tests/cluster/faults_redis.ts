@@ -1,5 +1,6 @@
 // Workers, callers and Redis die. Each call settles, and nothing is left in Redis.
 import assert from "node:assert/strict";
+import { timing } from "../../cluster/_protocol.ts";
 import { HASTY, JOBS, linesOf, Rig, test, until } from "./_support.ts";
 
 const hasty = (rig, ...flags) => rig.worker([...JOBS, ...flags], { changes: HASTY });
@@ -20,6 +21,15 @@ test("after kill -9 in mid-job, another worker runs the job", async () => {
   assert.deepEqual(await call, Array(3).fill(heir.pid));
   assert.equal(linesOf(`${gate}.started`).length, 4);
   await rig.assertEmpty();
+});
+
+test("a task that computes for longer than its lock lasts runs once", async () => {
+  await using rig = await Rig.start();
+  await Promise.all([rig.worker(), rig.worker()]);
+  const { cluster, jobs } = await rig.connect();
+  await cluster.run(jobs.spinFor, [timing.lock + 3 * timing.stalledCheck, rig.path("runs")]);
+  await rig.assertEmpty();
+  assert.equal(linesOf(rig.path("runs")).length, 1);
 });
 
 test("a task that kills every worker fails after three, and the job beside it does not", async () => {

@@ -5,6 +5,7 @@ import { pathToFileURL } from "node:url";
 import { scanArrow, writeArrow } from "../../dataset/formats/arrow/mod.ts";
 import { scanParquet, writeParquet } from "../../dataset/formats/parquet/mod.ts";
 import * as dataset from "../../dataset/mod.ts";
+import { apply } from "../../expr/mod.ts";
 import { Pool } from "../../parallel/mod.ts";
 import { serve } from "../io/_support.ts";
 import { JOBS, Rig, test, until } from "./_support.ts";
@@ -92,6 +93,35 @@ test("scans on two workers", async ({ step }) => {
     assert.ok(seen.length > 1);
   });
 
+  await step("every writer writes the file that it would write without a cluster", async () => {
+    write("spelt.csv", "id,x,day\n1,1.50,2024/01/02\n2,1e3,2024/01/13\n");
+    write("spelt2.csv", "id,x,day\n3,2.00,2024/02/13\n");
+    const scans = [
+      scanCsv(at("csv")).filter("id % 3 == 0"),
+      scanCsv(at("csv")).filter("x < 0"),
+      scanCsv(at("spelt.csv")),
+      scanCsv(at("spelt*.csv")),
+      scanParquet(at("t.parquet")).filter("x < 1e5").join(LABELS, { on: "k", how: "left" }),
+    ];
+    const out = rig.path("out");
+    for (const writer of [writeCsv, writeJsonLines, writeParquet, writeArrow]) {
+      for (const scan of scans) {
+        const written = async (job) => [await writer(scan, out, job), Deno.readFileSync(out)];
+        assert.deepEqual(await written({ cluster }), await written({}), writer.name);
+      }
+      await assert.rejects(writer(scanCsv(out), rig.path("no"), { cluster }), /worker's root/);
+    }
+    const stream = await dataset.toCsvStream(scans[2], { cluster });
+    assert.match(await new Response(stream).text(), /^id,x,day\n1,1\.50,.*\n2,1e3,.*\n$/);
+  });
+
+  await step("apply runs in the caller, on the rows that the workers keep", async () => {
+    const length = (c) => apply((key) => key.length, c.k);
+    const query = (scan, job) =>
+      scan.filter("x < 1e5").derive({ length }).groupBy("length").aggregate(SUMMARY, job);
+    await assertSame(scanCsv(at("csv")), cluster, { query });
+  });
+
   await step("options, warnings and errors are those of a local scan", async () => {
     write("odd/a.csv", "zip;price;when\n00501;1,5;01/02/2024\n");
     write("odd/b.csv", "price;extra;zip\n2;x;7\n");
@@ -138,7 +168,10 @@ test("scans on two workers", async ({ step }) => {
     await assert.rejects(scanCsv(new Blob(["a\n1\n"])).count({ cluster }), /cannot reach .*Blob/);
     await assert.rejects(LABELS.scan().count({ cluster }), /only files/);
     await assert.rejects(scanParquet(at("t.parquet"), { fetch }).count({ cluster }), /"fetch"/);
-    await assert.rejects(scanCsv(at("csv")).count({ pool: cluster }), /pool is .* Cluster/);
+    await assert.rejects(
+      scanCsv(at("csv")).count({ pool: cluster }),
+      /Cluster; pass it as \{ cluster/,
+    );
     await assert.rejects(readCsv(at("odd/a.csv"), { pool: cluster }), /pool is .* Cluster/);
     await using pool = new Pool({ size: 0 });
     await assert.rejects(scanCsv(at("csv")).count({ cluster: pool }), /cluster is .* Pool/);

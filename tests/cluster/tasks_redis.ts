@@ -142,6 +142,9 @@ test("calls on two workers", async ({ step }) => {
       itemIndex: 2,
     });
     await assert.rejects(cluster.run(jobs.echo, [[new Blob(["a"])]]), /a Blob cannot be copied/);
+    for (const value of [new Headers({ a: "1" }), new URLSearchParams("a=1")]) {
+      await assert.rejects(cluster.run(jobs.echo, [value]), /cannot be copied; send text/);
+    }
     await assert.rejects(cluster.run(jobs.echo, [() => {}]), { name: "DataCloneError" });
     const volume = new Volume(new Float32Array(8), [2, 2, 2]);
     await assert.rejects(smooth(volume, { sigma: 1, pool: cluster }), /pool is .* Cluster/);

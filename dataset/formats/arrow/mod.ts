@@ -26,7 +26,7 @@ import {
   type ColumnarOptions,
 } from "../columnar/_options.ts";
 import { ENDINGS, type Sources } from "../files/mod.ts";
-import type { Scan } from "../../scan.ts";
+import type { Scan, ScanOptions } from "../../scan.ts";
 import type { UnknownRow } from "../../types.ts";
 import type { WriteResult } from "../write/mod.ts";
 
@@ -113,13 +113,13 @@ export async function readArrow<Row extends object = UnknownRow>(
  * @param table A dataset, or a scan, which is run.
  * @param destination A path, which is replaced once all is written; or a stream, which is closed at
  * the end and aborted on failure.
- * @param options A pool for the scan, a signal and a progress callback.
+ * @param options A pool or cluster for the scan, a signal and a progress callback.
  * @returns The number of rows.
  */
 export async function writeArrow<Row extends object>(
   table: Dataset<Row> | Scan<Row>,
   destination: Destination,
-  options: JobOptions = {},
+  options: ScanOptions = {},
 ): Promise<WriteResult> {
   const { writeColumnar } = await import("../columnar/_write.ts");
   const { encodeArrow } = await import("./_write.ts");

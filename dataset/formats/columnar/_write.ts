@@ -1,9 +1,8 @@
 import type { Field } from "../../../column/column.ts";
 import { type Destination, writeChunks } from "../../../io/destination.ts";
-import type { JobOptions } from "../../../parallel/job.ts";
 import type { Batch } from "../../_table.ts";
 import type { Dataset } from "../../dataset.ts";
-import type { Scan } from "../../scan.ts";
+import type { Scan, ScanOptions } from "../../scan.ts";
 import { openRows } from "../write/_open.ts";
 import type { WriteResult } from "../write/mod.ts";
 
@@ -18,7 +17,7 @@ export async function writeColumnar<Row extends object>(
   encode: FileEncoder,
   table: Dataset<Row> | Scan<Row>,
   destination: Destination,
-  options: JobOptions,
+  options: ScanOptions,
 ): Promise<WriteResult> {
   let rows = 0;
   async function* counted(batches: AsyncIterable<Batch>): AsyncGenerator<Batch, void> {

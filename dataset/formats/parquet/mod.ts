@@ -28,7 +28,7 @@ import {
   type ColumnarOptions,
 } from "../columnar/_options.ts";
 import { ENDINGS, mayBeMany, type Sources } from "../files/mod.ts";
-import type { Scan } from "../../scan.ts";
+import type { Scan, ScanOptions } from "../../scan.ts";
 import type { UnknownRow } from "../../types.ts";
 import type { WriteResult } from "../write/mod.ts";
 
@@ -107,7 +107,7 @@ export async function readParquet<Row extends object = UnknownRow>(
  * const options: WriteParquetOptions = { compression: "zstd", rowGroupSize: 50_000 };
  * ```
  */
-export interface WriteParquetOptions extends JobOptions {
+export interface WriteParquetOptions extends ScanOptions {
   /**
    * Snappy is quicker, and Zstandard makes smaller files. Browsers and Deno 2.5 cannot write
    * Zstandard.
@@ -143,7 +143,7 @@ export interface WriteParquetOptions extends JobOptions {
  * @param table A dataset, or a scan, which is run.
  * @param destination A path, which is replaced once all is written; or a stream, which is closed at
  * the end and aborted on failure.
- * @param options The codec, the size of row groups, a pool, a signal and a progress callback.
+ * @param options The codec, the size of row groups, a pool or cluster, a signal and a progress callback.
  * @returns The number of rows.
  */
 export async function writeParquet<Row extends object>(
@@ -151,7 +151,7 @@ export async function writeParquet<Row extends object>(
   destination: Destination,
   options: WriteParquetOptions = {},
 ): Promise<WriteResult> {
-  const job = { pool: null, signal: null, onProgress: null };
+  const job = { pool: null, cluster: null, signal: null, onProgress: null };
   checkOptions("write Parquet", options, { compression: null, rowGroupSize: COUNT, ...job });
   checkChoice("write Parquet", "compression", options.compression, [
     "snappy",
@@ -162,7 +162,12 @@ export async function writeParquet<Row extends object>(
     import("../columnar/_write.ts"),
     import("./_write.ts"),
   ]);
-  const { pool, signal, onProgress } = options;
+  const { pool, cluster, signal, onProgress } = options;
   const encoder = parquetEncoder(options);
-  return await writeColumnar("Parquet", encoder, table, destination, { pool, signal, onProgress });
+  return await writeColumnar("Parquet", encoder, table, destination, {
+    pool,
+    cluster,
+    signal,
+    onProgress,
+  });
 }

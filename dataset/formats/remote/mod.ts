@@ -92,8 +92,8 @@ class RemoteTable {
   }
 
   /** Files are described at the same time, and tell what they found in their order. */
-  open(source: Source, { signal, memberName }: SourceOptions): Promise<TableReader> {
-    const file = { ...this.#settings, source: addressOf(source), memberName };
+  open(source: Source, { signal, memberName, keepsSpelling }: SourceOptions): Promise<TableReader> {
+    const file = { ...this.#settings, source: addressOf(source), memberName, keepsSpelling };
     const describing = this.#workers.describe(file, signal);
     this.#files++;
     const reader = Promise.allSettled([describing, this.#lastOpen])

@@ -25,6 +25,7 @@ export interface RemoteFile {
   readonly source: string;
   readonly memberName: string | undefined;
   readonly options: object;
+  readonly keepsSpelling: boolean | undefined;
   /** The options that are functions. Their calls are recorded, for the caller to repeat. */
   readonly callbacks: readonly string[];
 }
@@ -55,14 +56,18 @@ export interface PortionResult {
 }
 
 async function open(
-  { format, source, memberName, options, callbacks }: RemoteFile,
+  { format, source, memberName, options, keepsSpelling, callbacks }: RemoteFile,
   calls: Callback[],
   job: SourceOptions,
 ): Promise<TableReader> {
   if (!Object.hasOwn(FORMATS, format)) throw new TypeError(`Cannot read the format ${format}`);
   const recorders = callbacks.map((name) => [name, (value: unknown) => calls.push([name, value])]);
   const settings = { ...options, ...Object.fromEntries(recorders) };
-  return await (await FORMATS[format]())(source, settings as never, { ...job, memberName });
+  return await (await FORMATS[format]())(source, settings as never, {
+    ...job,
+    memberName,
+    keepsSpelling,
+  });
 }
 
 export async function describeFile(file: RemoteFile, signal?: AbortSignal): Promise<Description> {

@@ -1,18 +1,19 @@
-import type { JobOptions } from "../../../parallel/job.ts";
 import { checkOptions, show } from "../../../internal/check.ts";
 import { type OpenScan, openScan } from "../../_internal.ts";
 import { Dataset } from "../../dataset.ts";
-import { Scan } from "../../scan.ts";
+import { Scan, type ScanOptions } from "../../scan.ts";
 
-/** Opens a writer's table, after checking that the options are a job's or among `extras`. */
+export const SCAN_OPTIONS: readonly string[] = ["pool", "cluster", "signal", "onProgress"];
+
+/** Opens a writer's table, after checking that the options are a scan's or among `extras`. */
 export async function openRows<Row extends object>(
   action: string,
   table: Dataset<Row> | Scan<Row>,
-  options: JobOptions,
+  options: ScanOptions,
   extras: readonly string[] = [],
   keepsSpelling: boolean = false,
 ): Promise<OpenScan> {
-  checkOptions(action, options, [...extras, "pool", "signal", "onProgress"]);
+  checkOptions(action, options, [...extras, ...SCAN_OPTIONS]);
   if (table instanceof Dataset) return await openScan(table.scan(), options);
   if (table instanceof Scan) return await openScan(table, { ...options, keepsSpelling });
   throw new TypeError(

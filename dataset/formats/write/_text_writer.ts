@@ -7,7 +7,7 @@ import { encodeCsvTexts, MARKABLE_NAME } from "../csv/_encode.ts";
 import type { Dataset } from "../../dataset.ts";
 import type { Scan } from "../../scan.ts";
 import type { EncodeOptions } from "./_encode.ts";
-import { openRows } from "./_open.ts";
+import { openRows, SCAN_OPTIONS } from "./_open.ts";
 import { QUOTE } from "./_texts.ts";
 import type { CsvWriteResult, WriteCsvOptions } from "./mod.ts";
 
@@ -19,7 +19,7 @@ const SWITCHES = ["header", "bom", "escapeFormulas"] as const;
 const EXTRAS = { csv: ["delimiter", ...SWITCHES], jsonl: [] };
 
 function checkFormatOptions(format: Format, options: WriteCsvOptions): void {
-  checkOptions(ACTIONS[format], options, [...EXTRAS[format], "pool", "signal", "onProgress"]);
+  checkOptions(ACTIONS[format], options, [...EXTRAS[format], ...SCAN_OPTIONS]);
   const { delimiter = "," } = options;
   // Any other character could be part of a bare number, date or boolean.
   if (typeof delimiter !== "string" || !/^[,;\t|~^]$/.test(delimiter)) {

@@ -1,7 +1,6 @@
 import type { Destination } from "../../../io/destination.ts";
-import type { JobOptions } from "../../../parallel/job.ts";
 import type { Dataset } from "../../dataset.ts";
-import type { Scan } from "../../scan.ts";
+import type { Scan, ScanOptions } from "../../scan.ts";
 
 /**
  * Options of {@linkcode writeCsv} and {@linkcode toCsvStream}.
@@ -13,7 +12,7 @@ import type { Scan } from "../../scan.ts";
  * const forExcel: WriteCsvOptions = { delimiter: ";", bom: true };
  * ```
  */
-export interface WriteCsvOptions extends JobOptions {
+export interface WriteCsvOptions extends ScanOptions {
   /**
    * A tab, or one of `,` `;` `|` `~` `^`.
    * @default a tab for a path that ends in `.tsv`, else a comma
@@ -88,7 +87,7 @@ export interface CsvWriteResult extends WriteResult {
  * @param table A dataset, or a scan, which is run.
  * @param destination A path, which is replaced once all is written, may be the scan's own input,
  * and is gzipped if it ends in `.gz`; or a stream, which is closed at the end and aborted on failure.
- * @param options The dialect, and a pool, signal and progress callback.
+ * @param options The dialect, and a pool or cluster, signal and progress callback.
  * @returns The number of rows, and of formulas escaped.
  */
 export async function writeCsv<Row extends object>(
@@ -117,13 +116,13 @@ export async function writeCsv<Row extends object>(
  *
  * @param table A dataset, or a scan, which is run.
  * @param destination A path or a stream, as for {@linkcode writeCsv}.
- * @param options A pool, signal and progress callback.
+ * @param options A pool or cluster, signal and progress callback.
  * @returns The number of rows.
  */
 export async function writeJsonLines<Row extends object>(
   table: Dataset<Row> | Scan<Row>,
   destination: Destination,
-  options: JobOptions = {},
+  options: ScanOptions = {},
 ): Promise<WriteResult> {
   const { writeText } = await import("./_text_writer.ts");
   return { rows: (await writeText("jsonl", table, destination, options)).rows };
@@ -145,7 +144,7 @@ export async function writeJsonLines<Row extends object>(
  * ```
  *
  * @param table A dataset, or a scan, which is run.
- * @param options The dialect, and a pool, signal and progress callback.
+ * @param options The dialect, and a pool or cluster, signal and progress callback.
  * @returns The stream, whose chunks are whole lines.
  */
 export async function toCsvStream<Row extends object>(
@@ -168,12 +167,12 @@ export async function toCsvStream<Row extends object>(
  * ```
  *
  * @param table A dataset, or a scan, which is run.
- * @param options A pool, signal and progress callback.
+ * @param options A pool or cluster, signal and progress callback.
  * @returns The stream, whose chunks are whole lines.
  */
 export async function toJsonLinesStream<Row extends object>(
   table: Dataset<Row> | Scan<Row>,
-  options: JobOptions = {},
+  options: ScanOptions = {},
 ): Promise<ReadableStream<Uint8Array>> {
   return await (await import("./_text_writer.ts")).streamText("jsonl", table, options);
 }
