@@ -22,7 +22,8 @@ class Deserializer extends v8.DefaultDeserializer {
 export const encode: (value: unknown) => Buffer = v8.serialize;
 
 export function decode<T>(bytes: Buffer): T {
-  const deserializer = new Deserializer(bytes);
+  // Deno 2.5 reads arrays from the wrong place unless the message starts its buffer.
+  const deserializer = new Deserializer(bytes.byteOffset === 0 ? bytes : new Uint8Array(bytes));
   deserializer.readHeader();
   return deserializer.readValue() as T;
 }

@@ -1,6 +1,8 @@
 // What can be checked of the cluster with no Redis. The other files here need redis-server.
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
 import { accessTo, admit } from "../../cluster/_access.ts";
+import { decode, encode } from "../../cluster/_codec.ts";
 import { startWorker } from "../../cluster/mod.ts";
 import { withal } from "../cli/_run.ts";
 import { scratchDir } from "../io/_support.ts";
@@ -13,6 +15,19 @@ Deno.test("no import names BullMQ or ioredis, so only the cluster's users instal
   const targets = ["cluster", "cli"].flatMap(sourcesOf).flatMap((file) => importsOf(file));
   assert.ok(targets.length > 50);
   assert.deepEqual(targets.filter(({ target }) => /bullmq|ioredis/.test(target)), []);
+});
+
+Deno.test("arrays keep their values wherever in a buffer their message starts", () => {
+  const arrays = [Uint8Array, Int16Array, Float32Array, Float64Array].map((Type) =>
+    Type.of(1, 2, 3)
+  );
+  for (let offset = 0; offset <= 8; offset++) {
+    for (let padding = 0; padding < 8; padding++) {
+      const value = ["x".repeat(padding), ...arrays, BigInt64Array.of(-1n)];
+      const bytes = Buffer.concat([Buffer.alloc(offset), encode(value)]).subarray(offset);
+      assert.deepEqual(decode(bytes), value);
+    }
+  }
 });
 
 Deno.test("withal worker refuses bad usage, and repeats no password", async () => {
