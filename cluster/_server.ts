@@ -194,6 +194,10 @@ function adviceOn(reason: string): string {
   if (/cert|issuer/i.test(reason)) {
     return "; name its authority in DENO_CERT or NODE_EXTRA_CA_CERTS";
   }
+  // This is all that Deno 2.5 says of a TLS handshake that fails.
+  if (reason === "write UNKNOWN") {
+    return "; check that Redis uses TLS, and name its authority in DENO_CERT";
+  }
   if (/ECONN|ENOTFOUND|ETIMEDOUT|is closed|not answer/.test(reason)) {
     return "; check the address, and that Redis is running";
   }
