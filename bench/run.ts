@@ -9,7 +9,7 @@ import { type Result, setRowFilter, type Suite, wanted } from "./_harness.ts";
 import { describeResult, type Section } from "./_report.ts";
 
 /** These lead the docs, and the others follow by name. */
-const FIRST = ["table", "csv", "voxel"];
+const FIRST = ["table", "analysis", "csv", "parquet", "voxel", "voxel_command"];
 
 const local = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 

@@ -81,12 +81,14 @@ const suite: Suite = async function* () {
     const path = await flightsWith(codec, database);
     yield await race({
       work: `Parquet with ${name}, count where ${LATE}`,
+      headline: "Count a filter straight from Parquet, with Snappy or Zstandard",
       contenders: counters(path, database, pool),
       targets: against("DuckDB"),
       rounds: 21,
     });
     yield await race({
       work: `Parquet with ${name}, load 3 M flights`,
+      headline: "Load that Parquet file",
       contenders: loaders(path, pool),
       targets: [...against("polars"), { against: "polars, eager" }],
       rounds: 11,
@@ -95,7 +97,12 @@ const suite: Suite = async function* () {
     const size = `${work}, size against DuckDB's file`;
     if (!wanted(work)) continue;
     const contenders = await writers(codec, folder, database, pool);
-    yield await race({ work, contenders, targets: against("DuckDB") });
+    yield await race({
+      work,
+      headline: "Write that Parquet file",
+      contenders,
+      targets: against("DuckDB"),
+    });
     const sizeOf = (file: string) => Deno.statSync(`${folder}/${file}`).size;
     yield figure(size, sizeOf("ours") / sizeOf("duckdb"), "x", 1.1);
   }
