@@ -20,7 +20,7 @@ export function cloneError(what: "arguments" | "result", cause: unknown): Error 
   const fix = /transfer|detach/i.test(reason)
     ? "transfer an array's buffer, not the array, and only once"
     : /Generator\b/.test(reason) && what === "result"
-    ? "read a generator's values with pool.stream(task, args)"
+    ? "return an array, or on a pool read the values with pool.stream(task, args)"
     : "use only values that structuredClone accepts";
   const error = new DOMException(
     `Cannot send the ${what} of the task: ${reason.replace(/\.$/, "")}; ${fix}`,
