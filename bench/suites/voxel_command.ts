@@ -67,7 +67,8 @@ const suite: Suite = async function* () {
       headline: "A whole job from `.nii.gz` to `.nii.gz`",
       agree,
       contenders: [
-        { name: "withal", role: "ours", threads: 1, ...writer(ours, run) },
+        // The command starts workers for a series, and none for a single image.
+        { name: "withal", role: "ours", threads: job === "std" ? 2 : 1, ...writer(ours, run) },
         {
           name: "nibabel",
           role: "peer",
