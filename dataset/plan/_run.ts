@@ -6,7 +6,7 @@ import { checkValue, type Rule, tagOf } from "../../internal/check.ts";
 import { checkJobOptions } from "../../parallel/driver.ts";
 import type { JobOptions } from "../../parallel/job.ts";
 import { findFields } from "../_arguments.ts";
-import { type Batch, concatBatches, Table } from "../_table.ts";
+import { type Batch, concatBatches, MAX_ROWS, Table } from "../_table.ts";
 import { type Dataset, wrapTable } from "../dataset.ts";
 import type { SourceOptions, TableReader } from "../formats/_format.ts";
 import type { EncodedBatch, EncodeOptions } from "../formats/write/_encode.ts";
@@ -83,6 +83,8 @@ export class OpenScan implements AsyncDisposable {
   readonly #deferred: (() => Promise<unknown>)[] = [];
   readonly #options: JobOptions;
   #stage!: Stage;
+  /** A join can refuse only a batch whose result is too large, and not all of them together. */
+  #hasJoin = false;
 
   private constructor(options: JobOptions) {
     this.#options = options;
@@ -132,7 +134,17 @@ export class OpenScan implements AsyncDisposable {
 
   async collect<Row extends object>(): Promise<Dataset<Row>> {
     const batches: Batch[] = [];
-    for await (const batch of this.batches()) batches.push(batch);
+    let rows = 0;
+    for await (const batch of this.batches()) {
+      rows += batch.rows;
+      if (this.#hasJoin && rows > MAX_ROWS) {
+        throw new RangeError(
+          `Cannot collect the join: it has over ${MAX_ROWS} rows, which is the limit; ` +
+            "join on keys that repeat less, or write the scan to a file",
+        );
+      }
+      batches.push(batch);
+    }
     return this.datasetOf(concatBatches(this.fields, batches));
   }
 
@@ -151,6 +163,7 @@ export class OpenScan implements AsyncDisposable {
     for (; node.kind !== "source"; node = node.input) verbs.push(node);
     const reader = await node.open({ ...options, verbs: verbs.toReversed() });
     this.#readers.push(reader);
+    this.#hasJoin ||= verbs.some(({ kind }) => kind === "join");
     if (options.cluster && !reader.pool) {
       throw new TypeError(
         "Cannot run the scan on a cluster: its workers read only files of tables; use a pool",

@@ -225,3 +225,11 @@ Deno.test("a scan joins its batches alike on 0, 1 and 2 workers", async () => {
     }
   }
 });
+
+Deno.test("collect stops at the limit when no single batch of a join is over it", async () => {
+  const file = () => new Blob([`k\n${"1\n".repeat(20_000)}`]);
+  const right = new Dataset({ k: new Int8Array(10_000).fill(1) });
+  const joined = scanCsv([file(), file(), file()]).join(right, { on: "k" });
+  assert.equal(await joined.count(), 600_000_000);
+  await assert.rejects(joined.collect(), /over 500000000 rows.*write the scan to a file/);
+});
