@@ -90,7 +90,8 @@ export async function readPortion(
   isTooMuch: (partials: unknown[]) => boolean = () => false,
 ): Promise<PortionResult | undefined> {
   const result = { partials: [] as unknown[], note: [] as Callback[] };
-  await using reader = await open(file, result.note, job);
+  // A format may cut its splits to suit a pool, and all who share a file must cut it alike.
+  await using reader = await open(file, result.note, count === 1 ? job : { signal: job.signal });
   if (shapeOf(reader.fields) !== shapeOf(fields)) {
     throw new Error(
       `Cannot read ${file.memberName ?? "the file"}: it changed while it was being read, ` +
