@@ -10,16 +10,13 @@ import type { ColumnName, UnknownRow } from "./types.ts";
  * const options: JoinOptions = { on: { buyer: "id" }, how: "left", validate: "m:1" };
  * new Dataset({ buyer: [1, 1] }).join(new Dataset({ id: [1], city: ["Oslo"] }), options);
  * ```
- *
- * @typeParam Left The names that a left key may have.
- * @typeParam Right The names that a right key may have.
  */
-export interface JoinOptions<Left extends string = string, Right extends string = string> {
+export interface JoinOptions {
   /** The keys: a name or names that both tables have, or `{ leftName: "rightName" }`. */
   readonly on?:
-    | (Left & Right)
-    | readonly (Left & Right)[]
-    | { readonly [Name in Left]?: Right }
+    | string
+    | readonly string[]
+    | { readonly [leftName: string]: string | undefined }
     | undefined;
   /**
    * `"left"`, `"right"` and `"full"` also keep the rows of that side, or of both, that have no
