@@ -83,7 +83,7 @@ export function reword(error: Error, { name }: Input): string {
     .replace("select the other columns in a scan", "leave it out with --select");
 }
 
-export async function rewording<T>(input: Input, work: () => Promise<T>): Promise<T> {
+async function rewording<T>(input: Input, work: () => Promise<T>): Promise<T> {
   try {
     return await work();
   } catch (error) {

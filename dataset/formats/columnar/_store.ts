@@ -11,7 +11,7 @@ import { numberToHalf } from "./_numbers.ts";
 import { parseInterval, parseTime } from "./_times.ts";
 
 /** A value that its column's file type cannot hold. */
-export class Misfit extends Error {}
+class Misfit extends Error {}
 
 /** Stores the value of a row at an offset. */
 type Put = (view: DataView, at: number, row: number) => void;

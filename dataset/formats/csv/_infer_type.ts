@@ -35,7 +35,7 @@ export interface InferredType extends Format {
 }
 
 export const UNSURE = Trait.UNSURE_POINT | Trait.UNSURE_COMMA;
-export const AMOUNT = Trait.MONEY | Trait.PERCENT;
+const AMOUNT = Trait.MONEY | Trait.PERCENT;
 const ORDERS = ["dmy", "mdy", "ymd"] as const;
 const NOUNS = { number: "a number", time: "a date", boolean: "true or false" };
 

@@ -37,28 +37,28 @@ function splitsOf(
   // Joining batches again would cost more than a pool saves on the join.
   const isOnePass = sink.kind === "rows" && transforms.some(({ kind }) => kind === "join");
   const total = table.rows;
-  const firstSize = isOnePass ? Infinity : operator.batchRows?.(sink) ?? BATCH_ROWS;
-  const size = operator.itemsOf
-    ? shareOf(total - BATCH_ROWS, MERGED_BATCHES, MERGED_BATCH_ROWS)
-    : firstSize;
+  const usualRows = isOnePass ? Infinity : operator.batchRows?.(sink) ?? BATCH_ROWS;
   const batchOf = ({ start, end }: RowRange) => sliceBatch(table.batch(columns), start, end);
   const bytes = table.batch(columns).columns.reduce(
     (sum, { values }) => sum + values.byteLength,
     0,
   );
   const computes = sink.kind !== "rows" || transforms.some(({ kind }) => kind !== "select");
-  const mayShare = computes && total > firstSize;
+  const mayShare = computes && total > usualRows;
   const isLarge = mayShare && !!poolFor(pool, { nanoseconds: bytes * NANOSECONDS_PER_BYTE });
+  function batchRowsAt(start: number): number {
+    // A first, small batch shows how much there would be to merge.
+    if (operator.itemsOf && start > 0) {
+      return shareOf(total - BATCH_ROWS, MERGED_BATCHES, MERGED_BATCH_ROWS);
+    }
+    if (!isLarge || sink.kind !== "count") return usualRows;
+    // A count is the same however it is cut, and so quick that each message shows.
+    return Math.max(usualRows, shareOf(total, COUNTS_PER_WORKER * pool!.size, COUNTED_BATCH_ROWS));
+  }
   let next = 0;
-  // A count is the same however it is cut, and so quick that each message shows.
-  const isCount = isLarge && sink.kind === "count";
-  const least = isCount ? shareOf(total, COUNTS_PER_WORKER * pool!.size, COUNTED_BATCH_ROWS) : 0;
   function* ranges(): Generator<RowRange> {
     while (next < total) {
-      yield {
-        start: next,
-        end: next = Math.min(next + Math.max(next > 0 ? size : firstSize, least), total),
-      };
+      yield { start: next, end: next = Math.min(next + batchRowsAt(next), total) };
     }
   }
   return {
@@ -80,7 +80,8 @@ function splitsOf(
       restoreDictionaries(partials, note, table.batch(columns));
       if (start > 0 || end === total || !operator.itemsOf) return undefined;
       // With so many items, merging the batches would cost more than one pass over all the rows.
-      if (operator.itemsOf(partials[0]) <= Math.min(end / 2, size / 32)) return undefined;
+      const mostItems = Math.min(end / 2, batchRowsAt(end) / 32);
+      if (operator.itemsOf(partials[0]) <= mostItems) return undefined;
       return { start, end: next = total };
     },
   };
