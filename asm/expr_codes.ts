@@ -91,6 +91,9 @@ export const enum TextBuilder {
 export const MAX_DAYS = 100_000_000;
 export const NO_DATE = MAX_DAYS + 1;
 
+/** The largest code of a sketch, which holds float64s in 16 bits. */
+export const MAX_CODE = 32_767;
+
 /** A block has room for a multiple of this many rows, so that no SIMD loop needs a tail. */
 export const GROUP_ROWS = 128;
 

@@ -26,11 +26,6 @@ export function fullBitmap(rows: number): Uint8Array {
   return clearTail(new Uint8Array(bitmapBytes(rows)).fill(255), rows);
 }
 
-/** The rows that are set in both. A bitmap that is absent has every row set. */
-export function bothSet(a: Uint8Array | undefined, b: Uint8Array | undefined): typeof a {
-  return a && b ? a.map((byte, i) => byte & b[i]!) : a ?? b;
-}
-
 /** The bits of rows `start` to `end`; a view where both fall on whole bytes, else a copy. */
 export function sliceBitmap(bitmap: Uint8Array, start: number, end: number): Uint8Array {
   const first = start >>> 3;
@@ -55,15 +50,4 @@ export function invert(bitmap: Uint8Array, rows: number): Uint8Array {
   const inverted = new Uint8Array(bitmapBytes(rows));
   for (let i = 0; i < inverted.length; i++) inverted[i] = ~bitmap[i]!;
   return clearTail(inverted, rows);
-}
-
-/** The first `count` rows that are set. */
-export function listRows(bitmap: Uint8Array, count: number): Uint32Array {
-  const rows = new Uint32Array(count);
-  for (let byte = 0, found = 0; found < count; byte++) {
-    for (let bits = bitmap[byte]!; bits !== 0 && found < count; bits &= bits - 1) {
-      rows[found++] = byte * 8 + 31 - Math.clz32(bits & -bits);
-    }
-  }
-  return rows;
 }

@@ -54,6 +54,9 @@ export class Program {
   readonly #bitmaps: Register[] = [];
   #arena: Arena<Kernels> | undefined;
   #views: Column["values"][] = [];
+  /** Where the memory after the registers begins. */
+  #end = 0;
+  #isStopped = false;
 
   /** By default, blocks are as long as the cache allows. */
   constructor(rows: number, blockRows?: number) {
@@ -118,6 +121,29 @@ export class Program {
     return this.view(lane).subarray(first, first + length);
   }
 
+  /** Counts the bits of a block, and copies them to their place in `bitmap` if there is one. */
+  takeBits(bits: Register, rows: number, bitmap: Uint8Array | undefined, start: number): number {
+    bitmap?.set(this.bytes.subarray(bits.at, bits.at + Math.ceil(rows / 8)), start / 8);
+    return this.kernels.countBits(bits.at, rows);
+  }
+
+  /** The numbers of the rows that are set in a block. The next call writes over them. */
+  listBits(bits: Register, rows: number, start: number): Uint32Array {
+    const arena = this.#arena!;
+    if (this.#end + rows * 4 > arena.bytes.length) this.#views = [];
+    arena.reserve(this.#end + rows * 4);
+    return arena.view(
+      Uint32Array,
+      this.#end,
+      arena.kernels.listBits(bits.at, start, this.#end, rows),
+    );
+  }
+
+  /** Makes this block the last. */
+  stop(): void {
+    this.#isStopped = true;
+  }
+
   /**
    * Computes `results` and what they need, and calls `consume` after each block. `gates` are bitmaps
    * among those needed: a block in which one is empty is left there, and not consumed.
@@ -133,12 +159,13 @@ export class Program {
     const blockRows = this.#blockRows ?? blockRowsFor(this.rows, slots);
     const arena = this.#arena = Arena.lease<Kernels>(binary);
     try {
-      arena.reserve(place(slots, blockRows, arena.top));
+      arena.reserve(this.#end = place(slots, blockRows, arena.top));
       this.#views = [];
+      this.#isStopped = false;
       for (const register of needed) if (register.isFixed) register.fill(register.at, blockRows, 0);
       const computed = needed.filter((register) => !register.isFixed);
       const areGates = computed.map((register) => gates.has(register));
-      for (let start = 0; start < this.rows; start += blockRows) {
+      for (let start = 0; start < this.rows && !this.#isStopped; start += blockRows) {
         const rows = Math.min(blockRows, this.rows - start);
         if (this.#fillBlock(computed, areGates, rows, start)) consume(rows, start);
       }

@@ -10,11 +10,45 @@ function moved(column: Column, rows: Partial<Column>, move: (cells: Column) => C
   return withSpelling({ ...column, ...rows }, cells && move(cells));
 }
 
+/** A column, and the row of it at which a slice begins. */
+export interface Whole {
+  readonly column: Column;
+  readonly start: number;
+}
+
+const wholes = new WeakMap<Column, Whole>();
+
 /** Rows `start` to `end`. The values are not copied. */
 export function sliceColumn(column: Column, start: number, end: number): Column {
   const validity = column.validity && sliceBitmap(column.validity, start, end);
   const values = column.values.subarray(start, end);
   return moved(column, { values, validity }, (cells) => sliceColumn(cells, start, end));
+}
+
+/** A slice for one who goes through all of the column, and so may use what is known of it. */
+export function batchOfColumn(column: Column, start: number, end: number): Column {
+  const batch = sliceColumn(column, start, end);
+  wholes.set(batch, { column, start });
+  return batch;
+}
+
+/** The column that this is a batch of, or else itself. */
+export function wholeOf(column: Column): Whole {
+  return wholes.get(column) ?? { column, start: 0 };
+}
+
+/** The first `count` rows that are set. */
+export function listRows(bitmap: Uint8Array, count: number): Uint32Array {
+  const program = new Program(count > 0 ? bitmap.length * 8 : 0);
+  const [bits, list] = [program.loadBits(bitmap), new Uint32Array(count)];
+  let filled = 0;
+  program.run([bits], (rows, start) => {
+    const found = program.listBits(bits, rows, start).subarray(0, count - filled);
+    list.set(found, filled);
+    filled += found.length;
+    if (filled === count) program.stop();
+  });
+  return list;
 }
 
 export function countBits(bitmap: Uint8Array): number {

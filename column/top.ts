@@ -1,12 +1,12 @@
 // The first rows of an order. One pass finds the few rows that can be among them; only those are sorted.
-import { bitmapBytes, clearTail, getBit, invert, listRows } from "./bitmap.ts";
+import { bitmapBytes, clearTail, getBit, invert } from "./bitmap.ts";
 import type { CodeArray, Column } from "./column.ts";
 import { entryCount, trimDictionary } from "./dictionary.ts";
 import { markHeads } from "./groups.ts";
 import { labelRows, loadLabels } from "./labels.ts";
 import { forEachBlock, isFloats, withScratch } from "./scratch.ts";
 import { comparable, type SortKey, sortRows } from "./sort.ts";
-import { compressColumn, countBits, takeColumn } from "./take.ts";
+import { compressColumn, countBits, listRows, takeColumn } from "./take.ts";
 
 /** So few rows are sorted at once, as are those of which an eighth or more are wanted. */
 const [FEW_ROWS, LARGE_SHARE] = [1024, 1 / 8];

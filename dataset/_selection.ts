@@ -1,7 +1,7 @@
-import { intersect, listRows } from "../column/bitmap.ts";
+import { intersect } from "../column/bitmap.ts";
 import { type Column, spellingOf, withSpelling } from "../column/column.ts";
 import { nullColumn } from "../column/storage.ts";
-import { compressColumn, countBits, sliceColumn, takeColumn } from "../column/take.ts";
+import { compressColumn, countBits, listRows, sliceColumn, takeColumn } from "../column/take.ts";
 
 /** Which rows of a column are meant, and in what order. A row that is not `present` is null. */
 export type Selection =
@@ -9,12 +9,21 @@ export type Selection =
   | { readonly count: number; readonly indexes: Uint32Array; readonly present?: Uint8Array }
   | { readonly count: number; readonly start: number };
 
+/** Rows that lie further apart than this are fetched one by one, and those between are not read. */
+const SPARSE_BYTES = 128;
+
 export function selectionOf(bitmap: Uint8Array): Selection {
   return { bitmap, count: countBits(bitmap) };
 }
 
 export function gather(column: Column, selection: Selection): Column {
-  if ("bitmap" in selection) return compressColumn(column, selection.bitmap, selection.count);
+  if ("bitmap" in selection) {
+    const { count, bitmap } = selection;
+    const isSparse = count * SPARSE_BYTES < column.values.byteLength;
+    return isSparse
+      ? takeColumn(column, indexesOf(selection, count))
+      : compressColumn(column, bitmap, count);
+  }
   if ("start" in selection) {
     return sliceColumn(column, selection.start, selection.start + selection.count);
   }

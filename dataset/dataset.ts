@@ -463,8 +463,7 @@ export class Dataset<out Row extends object = UnknownRow> {
   scan(): Scan<Row> {
     return wrapPlan({
       kind: "source",
-      open: async (options) =>
-        (await import("./formats/memory/_read.ts")).openTable(this.#table, options),
+      open: async () => (await import("./formats/memory/_read.ts")).openTable(this.#table),
     });
   }
 

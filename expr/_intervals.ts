@@ -1,12 +1,10 @@
 // A comparison with a constant asks whether the values, as they are stored, lie in an interval. Two
 // on one column make one interval, and the rows of a sorted column mostly need not be read at all.
 import { Lane } from "../asm/expr_codes.ts";
-import type { Column } from "../column/column.ts";
-import { ARRAYS, BIT, Program, type Register, widthOf } from "../column/program.ts";
+import { ARRAYS, BIT, type Program, type Register, widthOf } from "../column/program.ts";
 import { integerRange } from "../column/storage.ts";
+import { type Bound, ZONE_ROWS, type Zones } from "./_synopses.ts";
 import type { Comparison, Vector } from "./_vectors.ts";
-
-type Bound = number | bigint;
 
 /** Both bounds are inside, and the lane can hold them. It is empty unless `low <= high`. */
 export interface Interval {
@@ -14,16 +12,6 @@ export interface Interval {
   readonly low: Bound;
   readonly high: Bound;
 }
-
-export type Range = readonly [least: number, greatest: number];
-
-const ZONE_ROWS = 16_384;
-const SAMPLED_ZONES = 8;
-
-/** For each column that has been filtered before, the bounds of its zones, if they are of use. */
-const zonesByColumn = new WeakMap<Column, Bound[] | "seen" | "scattered">();
-
-const rangesByColumn = new WeakMap<Column, Range>();
 
 /** The least float of a lane that is above a number, or at it if `isInside`; else NaN. */
 function floatAbove(lane: Lane, bound: number, isInside: boolean): number {
@@ -71,7 +59,7 @@ export function testInterval(
   program: Program,
   { of, low, high }: Interval,
   isInverted = false,
-  zones?: readonly Bound[],
+  zones?: Zones,
 ): Register {
   if (!(low <= high)) return program.allBits(isInverted);
   const { lane } = of;
@@ -79,7 +67,7 @@ export function testInterval(
   const own = of.registers[lane]!;
   const values = zones ? program.compute(widthOf(lane), [], () => {}) : own;
   return program.compute(BIT, [values, bounds], (out, rows, start) => {
-    const bit = zones && settledBit(zones, low, high, start, start + rows);
+    const bit = zones && settledBit(zones.bounds, low, high, zones.start + start, rows);
     if (bit !== undefined) {
       program.bytes.fill(bit === isInverted ? 0 : 255, out, out + Math.ceil(rows / 8));
       return;
@@ -91,63 +79,17 @@ export function testInterval(
 
 /** What all these rows give, if their zones show that. */
 function settledBit(
-  zones: readonly Bound[],
+  bounds: readonly Bound[],
   low: Bound,
   high: Bound,
   start: number,
-  end: number,
+  rows: number,
 ): boolean | undefined {
   let [areInside, areOutside] = [true, true];
-  for (let zone = Math.floor(start / ZONE_ROWS); zone * ZONE_ROWS < end; zone++) {
-    const least = zones[2 * zone]!, greatest = zones[2 * zone + 1]!;
+  for (let zone = Math.floor(start / ZONE_ROWS); zone * ZONE_ROWS < start + rows; zone++) {
+    const least = bounds[2 * zone]!, greatest = bounds[2 * zone + 1]!;
     areInside &&= low <= least && greatest <= high;
     areOutside &&= greatest < low || high < least;
   }
   return areInside ? true : areOutside ? false : undefined;
-}
-
-/**
- * The least and greatest value of each zone of a column whose values come more or less in order.
- * Finding them costs more than a filter does, so it waits for the column's second one.
- */
-export function zonesOf({ column, lane }: Vector): readonly Bound[] | undefined {
-  if (!column || column.values.length < SAMPLED_ZONES * ZONE_ROWS) return undefined;
-  let zones = zonesByColumn.get(column);
-  if (zones === "seen") {
-    zones = isClustered(column.values) ? findZones(column.values, lane) : "scattered";
-  }
-  zonesByColumn.set(column, zones ?? "seen");
-  return Array.isArray(zones) ? zones : undefined;
-}
-
-/** For whole numbers. A long column is measured, as its values may allow narrower arithmetic. */
-export function measuredRange({ column, lane, range }: Vector): Range {
-  if (!column || column.values.length < SAMPLED_ZONES * ZONE_ROWS) return range!;
-  if (!rangesByColumn.has(column)) {
-    const bounds = Float64Array.from(findZones(column.values, lane) as number[]).sort();
-    rangesByColumn.set(column, [bounds[0]!, bounds.at(-1)!]);
-  }
-  return rangesByColumn.get(column)!;
-}
-
-/** Whether, in a sample, the values of one zone lie much closer together than all of them do. */
-function isClustered(values: Column["values"]): boolean {
-  const spread = (sample: number[]) => Math.max(...sample) - Math.min(...sample);
-  const samples = Array.from({ length: SAMPLED_ZONES }, (_, zone) => {
-    const first = Math.floor(values.length / SAMPLED_ZONES) * zone;
-    return Array.from({ length: 16 }, (_, i) => Number(values[first + i * (ZONE_ROWS / 16 - 1)]));
-  });
-  const whole = spread(samples.flat());
-  return samples.filter((sample) => spread(sample) * 4 < whole).length > SAMPLED_ZONES * 0.75;
-}
-
-function findZones(values: Column["values"], lane: Lane): Bound[] {
-  const program = new Program(values.length, ZONE_ROWS);
-  const [block, bounds] = [program.load(values), program.table(new ARRAYS[lane](2))];
-  const zones: Bound[] = [];
-  program.run([block, bounds], (rows) => {
-    program.kernels.findBounds(lane, block.at, bounds.at, rows);
-    zones.push(...program.read(bounds, lane, 2));
-  });
-  return zones;
 }

@@ -5,6 +5,7 @@ import type { Column } from "../column/column.ts";
 import { dictionaryOf, trimDictionary } from "../column/dictionary.ts";
 import { Program, type Register } from "../column/program.ts";
 import type { Texts } from "./_codes.ts";
+import type { Estimates, Verdict } from "./_estimates.ts";
 import type { Call, Constant, Lowered } from "./_terms.ts";
 import { byteSize, TextBudget } from "./_texts.ts";
 import { constant, type Vector, Vectors } from "./_vectors.ts";
@@ -28,7 +29,7 @@ export class Lowering {
     this.vectors = new Vectors(program, float);
   }
 
-  lower({ inputs, instructions }: Plan, given: readonly Column[]): Lowered {
+  lower({ inputs, instructions }: Plan, given: readonly Column[], estimates?: Estimates): Lowered {
     const columns = new Map(inputs.map((index) => [index, trimDictionary(given[index]!)]));
     let read = 0;
     for (const { dictionary } of columns.values()) read += dictionary ? byteSize(dictionary) : 0;
@@ -37,12 +38,15 @@ export class Lowering {
     for (const instruction of instructions) {
       const { op, type, args, value } = instruction;
       const operands = args.map((index) => results[index]!);
+      const lowered = op === "column"
+        ? this.#load(columns.get(value as number)!)
+        : op === "literal"
+        ? this.#literal(type, value!)
+        : this.#fold(instruction, operands, budget) ?? this.#call(instruction, operands, budget);
       results.push(
-        op === "column"
-          ? this.#load(columns.get(value as number)!)
-          : op === "literal"
-          ? this.#literal(type, value!)
-          : this.#fold(instruction, operands, budget) ?? this.#call(instruction, operands, budget),
+        estimates
+          ? this.#estimate(lowered, estimates.compare(instruction, operands), operands)
+          : lowered,
       );
     }
     return results.at(-1)!;
@@ -61,6 +65,14 @@ export class Lowering {
       );
     });
     return cause!.explain(vectors.toArray(cause!.quoted)[row] as never);
+  }
+
+  /** The exact registers that a verdict replaces are never computed, as nothing reads them. */
+  #estimate(exact: Lowered, verdict: Verdict | undefined, operands: Lowered[]): Lowered {
+    const { vectors } = this;
+    let doubtful = verdict && vectors.both(verdict.doubtful, exact.valid);
+    for (const operand of operands) doubtful = vectors.either(doubtful, operand.doubtful);
+    return { ...exact, values: verdict?.bits ?? exact.values, doubtful };
   }
 
   #load(column: Column): Lowered {

@@ -57,6 +57,8 @@ export interface Lowered<T = Values> {
   readonly valid?: Register | undefined;
   /** Set for the rows that are an error if the result depends on them. */
   readonly failed?: Register | undefined;
+  /** Set for the rows in which all this may be wrong, since it rests on an estimate. */
+  readonly doubtful?: Register | undefined;
 }
 
 /** An operation on its way to kernels. */

@@ -3,13 +3,8 @@ import type { Kernels } from "../asm/expr.gen.ts";
 import { Binary, Lane, Logic, Relation, Unary } from "../asm/expr_codes.ts";
 import type { Column } from "../column/column.ts";
 import { ARRAYS, BIT, laneOf, type Program, type Register, widthOf } from "../column/program.ts";
-import {
-  type Interval,
-  intervalOf,
-  measuredRange,
-  type Range,
-  testInterval,
-} from "./_intervals.ts";
+import { type Interval, intervalOf, testInterval } from "./_intervals.ts";
+import { measuredRange, type Range } from "./_synopses.ts";
 
 export type Comparison = "<" | "<=" | "==" | "!=";
 
@@ -62,6 +57,10 @@ function fitsI16(range: Range | undefined): boolean {
 /** Whether a whole number can go to `Lane.I16`. Its low 16 bits are all that + - * need of it. */
 function isNarrow({ lane, constant }: Vector): boolean {
   return constant !== undefined || widthOf(lane) <= 2;
+}
+
+function tightRange({ column, range }: Vector): Range {
+  return (column && measuredRange(column)) ?? range!;
 }
 
 /** The range of a result that integer lanes compute just as float64 would. */
@@ -192,7 +191,7 @@ export class Vectors {
     }
     const isSmall = whole && isNarrow(left) && isNarrow(right);
     const range = isSmall && op <= Binary.Multiply
-      ? resultRange(op, measuredRange(left), measuredRange(right))
+      ? resultRange(op, tightRange(left), tightRange(right))
       : whole
       ? resultRange(op, left.range!, right.range!)
       : undefined;
@@ -206,7 +205,10 @@ export class Vectors {
     const [a, b] = [this.in(lane, left), this.in(lane, right)];
     const result = this.compute(lane, [a, b], (kernels, out, rows) => {
       if (lane === Lane.I64) kernels.binaryInt64(op, a.at, b.at, out, rows);
-      else kernels.binary(lane, op, a.at, b.at, out, rows);
+      else if (isSingle && op === Binary.FloorDivide) {
+        kernels.binary(lane, Binary.Divide, a.at, b.at, out, rows);
+        kernels.unary(lane, Unary.Floor, out, out, rows);
+      } else kernels.binary(lane, op, a.at, b.at, out, rows);
     }, lane === exact ? range : undefined);
     const isProduct = op === Binary.Multiply && lane === this.float;
     return isProduct ? { ...result, factors: [left, right] } : result;

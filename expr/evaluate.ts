@@ -5,19 +5,17 @@ import { allocateCodes, type Column } from "../column/column.ts";
 import { entryCount } from "../column/dictionary.ts";
 import { ARRAYS, laneOf, Program, type Register } from "../column/program.ts";
 import type { Texts } from "./_codes.ts";
-import { intersect, type Interval, testInterval, zonesOf } from "./_intervals.ts";
 import { Lowering } from "./_lower.ts";
 import type { Lowered } from "./_terms.ts";
 import { constant, type Vector, vector, type Vectors } from "./_vectors.ts";
 import type { Plan } from "./plan.ts";
 
-/** What to take from each block. Set bits are counted, whether or not there is a `bitmap`. */
+/** What to take from each block, and where to put it. */
 interface Outputs {
-  readonly values?: Vector;
-  readonly out?: Column["values"];
+  readonly values: Vector;
+  readonly out: Column["values"];
   readonly bits?: Register | undefined;
   readonly bitmap?: Uint8Array | undefined;
-  readonly gates?: ReadonlySet<Register>;
 }
 
 /** A plan that is ready to run on some columns. */
@@ -44,51 +42,19 @@ class Evaluation {
     return this.vectors.both(this.result.values as Register, this.result.valid)!;
   }
 
-  /** As `truth`, but a block is left at the first part of an `and` after which it has no row. */
-  selection({ instructions }: Plan): Outputs {
-    const { vectors } = this;
-    if (this.result.failed) return { bits: this.truth() };
-    const parts = new Set([instructions.length - 1]);
-    const tests = new Set<Register>();
-    const intervals = new Map<Vector, Interval>();
-    for (const index of parts) {
-      const { op, args } = instructions[index]!;
-      if (op === "and") {
-        for (const arg of args) parts.add(arg);
-        continue;
-      }
-      const { values, valid } = this.#lowering.results[index] as Lowered<Register>;
-      const interval = vectors.intervals.get(values);
-      if (!interval) tests.add(values);
-      else intervals.set(interval.of, intersect(interval, intervals.get(interval.of) ?? interval));
-      if (valid) tests.add(valid);
-    }
-    // The cheapest go first: intervals that zones may settle, then the other intervals.
-    const ordered = [...intervals.values()]
-      .map((interval) => ({ interval, zones: zonesOf(interval.of) }))
-      .sort((a, b) => Number(!a.zones) - Number(!b.zones))
-      .map(({ interval, zones }) => testInterval(vectors.program, interval, false, zones));
-    const gates: Register[] = [];
-    for (const test of [...ordered, ...tests]) gates.push(vectors.both(gates.at(-1), test)!);
-    return { bits: gates.at(-1), gates: new Set(gates) };
-  }
-
   /** Returns the number of set bits. */
-  run({ values, out, bits, bitmap, gates }: Outputs): number {
+  run({ values: { lane, registers, constant }, out, bits, bitmap }: Outputs): number {
     const [{ program }, { failed }] = [this.vectors, this.result];
-    const lane = values?.lane ?? Lane.U8;
-    const register = values?.constant === undefined ? values?.registers[lane] : undefined;
-    let count = 0;
-    let hasFailed = false;
+    const register = constant === undefined ? registers[lane] : undefined;
+    let [count, hasFailed] = [0, false];
     program.run([register, bits, failed], (rows, start) => {
-      hasFailed ||= failed !== undefined && program.kernels.countBits(failed.at, rows) > 0;
-      if (hasFailed) return;
-      if (register) out!.set(program.read(register, lane, rows) as never, start);
-      if (bits) count += program.kernels.countBits(bits.at, rows);
-      bitmap?.set(program.read(bits!, Lane.U8, bitmapBytes(rows)) as Uint8Array, start / 8);
-    }, gates);
+      hasFailed = failed !== undefined && !program.kernels.isUniform(0, failed.at, rows);
+      if (hasFailed) return program.stop();
+      if (register) out.set(program.read(register, lane, rows) as never, start);
+      if (bits) count += program.takeBits(bits, rows, bitmap, start);
+    });
     if (hasFailed) throw this.#lowering.errorFor(failed!);
-    if (values?.constant !== undefined) out!.fill(values.constant as never);
+    if (constant !== undefined) out.fill(constant as never);
     return count;
   }
 }
@@ -107,24 +73,6 @@ export function evaluate(plan: Plan, columns: readonly Column[], rows: number): 
   const filled = evaluation.run({ values, out, bits: valid, bitmap });
   const validity = bitmap && filled < rows ? clearTail(bitmap, rows) : undefined;
   return { type, values: out, validity, dictionary };
-}
-
-/** The rows in which a condition is true. */
-export function selectRows(
-  plan: Plan,
-  columns: readonly Column[],
-  rows: number,
-): { bitmap: Uint8Array; count: number } {
-  const evaluation = new Evaluation(plan, columns, rows);
-  const bitmap = new Uint8Array(bitmapBytes(rows));
-  const count = evaluation.run({ ...evaluation.selection(plan), bitmap });
-  return { bitmap: clearTail(bitmap, rows), count };
-}
-
-/** How many rows `selectRows` would give, with nothing allocated. */
-export function countRows(plan: Plan, columns: readonly Column[], rows: number): number {
-  const evaluation = new Evaluation(plan, columns, rows);
-  return evaluation.run(evaluation.selection(plan));
 }
 
 /**

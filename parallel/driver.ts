@@ -24,6 +24,8 @@ export interface Job<Part, Result> {
   readonly leadParts?: number;
   /** The pool takes over only if the parts on this thread show that it would pay. */
   readonly isTimed?: boolean;
+  /** For a timed job, what must be copied for workers to see it. */
+  readonly copiedBytes?: number;
   /** Parts under way for each worker: one to work on, and more to cover a message's time. */
   readonly depth?: number;
   sizeOf(part: Part): number;
@@ -46,11 +48,12 @@ export const thresholds = {
   poolNanoseconds: 4e6,
   /** Workers are slow to start, so a pool is left alone until its jobs add up to this. */
   startNanoseconds: 15e6,
+  /** Work must cost three times as much as copying its bytes for the workers does. */
+  nanosecondsPerCopiedByte: 0.45,
   /** The longest that the calling thread works before timers and I/O get a turn. */
   turnMs: 50,
 };
 
-const COPY_NANOSECONDS_PER_BYTE = 0.15;
 const DEFAULT_DEPTH = 3;
 
 export const JOB_RULES: Rules = {
@@ -98,7 +101,10 @@ export async function startedPool(
 /** The pool, unless the job is small, or copying for the workers would eat up the gain. */
 export function poolFor(pool: Pool | undefined, cost: Cost): Pool | undefined {
   const { nanoseconds, copiedBytes = 0 } = cost;
-  const least = Math.max(thresholds.poolNanoseconds, 3 * copiedBytes * COPY_NANOSECONDS_PER_BYTE);
+  const least = Math.max(
+    thresholds.poolNanoseconds,
+    copiedBytes * thresholds.nanosecondsPerCopiedByte,
+  );
   if (!sharesMemory(pool) || nanoseconds < least) return undefined;
   offered.set(pool, (offered.get(pool) ?? 0) + nanoseconds);
   return offered.get(pool)! >= thresholds.startNanoseconds ? pool : undefined;
@@ -156,7 +162,8 @@ class Run<Part, Result> {
     for (let count = 0;; count++) {
       if (pool && count >= leadParts) {
         const left = (job.total ?? Infinity) - this.#done;
-        const pays = !job.isTimed || poolFor(pool, { nanoseconds: quickest * left || 0 });
+        const cost = { nanoseconds: quickest * left || 0, copiedBytes: job.copiedBytes };
+        const pays = !job.isTimed || poolFor(pool, cost);
         if (pays && await startedPool(pool, signal)) return true;
         // Each asking counts towards starting the workers, so a job asks only once.
         pool = undefined;

@@ -1,5 +1,5 @@
 import type { Field } from "../../column/column.ts";
-import { countRows, selectRows } from "../../expr/evaluate.ts";
+import { countRows, selectRows } from "../../expr/select.ts";
 import { planCondition, type RowPlan } from "../../expr/aggregates.ts";
 import type { Formula } from "../_arguments.ts";
 import { selectAll } from "../_selection.ts";

@@ -9,8 +9,6 @@ export const rows: Operator<{ readonly kind: "rows" }, Batch> = {
 
 export const count: Operator<{ readonly kind: "count" }, number> = {
   partial: (_, batch) => batch.rows,
-  // A count needs no room, and fewer batches are fewer messages.
-  batchRows: () => 2 ** 19,
 };
 
 export const encode: Operator<

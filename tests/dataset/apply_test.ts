@@ -96,7 +96,11 @@ Deno.test("apply with no results is a null that fits any type", async () => {
 
 Deno.test("apply runs once a row, in order, on the calling thread, with any pool", async () => {
   const before = { ...thresholds };
-  Object.assign(thresholds, { poolNanoseconds: 0, startNanoseconds: 0 });
+  Object.assign(thresholds, {
+    poolNanoseconds: 0,
+    startNanoseconds: 0,
+    nanosecondsPerCopiedByte: 0,
+  });
   try {
     await using pool = new Pool({ size: 2 });
     const rows = 600_000;

@@ -7,7 +7,7 @@ import { anyRows, check, datasetOf, identity, NAMES, sampleRows } from "./_model
 
 const HOWS = ["inner", "left", "right", "full", "semi", "anti"];
 
-Object.assign(thresholds, { poolNanoseconds: 0, startNanoseconds: 0 });
+Object.assign(thresholds, { poolNanoseconds: 0, startNanoseconds: 0, nanosecondsPerCopiedByte: 0 });
 
 function joinRows(left, right, on, how) {
   const keyOf = (row) => JSON.stringify(on.map((name) => identity(row[name])));

@@ -7,7 +7,7 @@ import { Pool } from "../../parallel/mod.ts";
 const ROWS = 1_100_003;
 
 // Every job of several batches is large enough for a pool, on any machine.
-Object.assign(thresholds, { poolNanoseconds: 0, startNanoseconds: 0 });
+Object.assign(thresholds, { poolNanoseconds: 0, startNanoseconds: 0, nanosecondsPerCopiedByte: 0 });
 
 /** Makes `performance.now` advance by this much each time that it is read. */
 function steppingClock(ms) {

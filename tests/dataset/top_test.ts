@@ -5,7 +5,7 @@ import { thresholds } from "../../parallel/driver.ts";
 import { Pool } from "../../parallel/mod.ts";
 import { anyRows, check, datasetOf, identity, NAMES, sampleRows, sortRows } from "./_model.ts";
 
-Object.assign(thresholds, { poolNanoseconds: 0, startNanoseconds: 0 });
+Object.assign(thresholds, { poolNanoseconds: 0, startNanoseconds: 0, nanosecondsPerCopiedByte: 0 });
 
 const someKeys = fc.shuffledSubarray(NAMES, { minLength: 1, maxLength: 3 });
 

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { countRows, evaluate, selectRows } from "../../expr/evaluate.ts";
+import { evaluate } from "../../expr/evaluate.ts";
+import { countRows, selectRows } from "../../expr/select.ts";
 import { planExpression } from "../../expr/plan.ts";
 import { expr } from "../../expr/mod.ts";
 import { interpret, Overflow } from "./_reference.ts";

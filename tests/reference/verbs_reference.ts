@@ -20,7 +20,7 @@ const COLUMNS = Object.entries(TYPES).map(([name, type]) => ({
 }));
 
 // Every job of several batches is large enough for a pool, on any machine.
-Object.assign(thresholds, { poolNanoseconds: 0, startNanoseconds: 0 });
+Object.assign(thresholds, { poolNanoseconds: 0, startNanoseconds: 0, nanosecondsPerCopiedByte: 0 });
 
 class WatchedPool extends Pool {
   parts = 0;

@@ -23,10 +23,25 @@ export function wordAt(bits: usize, row: usize, rows: usize): u64 {
 
 export function countBits(bits: usize, rows: usize): i32 {
   let count: u64 = 0;
-  for (let row: usize = 0; row < rows; row += 64) {
-    count += popcnt(inline.always(wordAt(bits, row, rows)));
+  let row: usize = 0;
+  for (; row + 256 <= rows; row += 256) {
+    const at = bits + row / 8;
+    count += popcnt(load<u64>(at)) + popcnt(load<u64>(at, 8)) + popcnt(load<u64>(at, 16)) +
+      popcnt(load<u64>(at, 24));
   }
+  for (; row < rows; row += 64) count += popcnt(inline.always(wordAt(bits, row, rows)));
   return count as i32;
+}
+
+/** Writes `first` plus the number of each row that is set, as u32s, and returns their count. */
+export function listBits(bits: usize, first: u32, out: usize, rows: usize): usize {
+  const start = out;
+  for (let row: usize = 0; row < rows; row += 64) {
+    for (let word = inline.always(wordAt(bits, row, rows)); word != 0; word &= word - 1, out += 4) {
+      store<u32>(out, first + (row as u32) + (ctz(word) as u32));
+    }
+  }
+  return (out - start) / 4;
 }
 
 /** Whether every row has this bit. */

@@ -1,5 +1,5 @@
 export { binary, multiplyAdd, unary } from "./arithmetic";
-export { countBits, expandBits, isUniform, logic, selectByBits } from "./bits";
+export { countBits, expandBits, isUniform, listBits, logic, selectByBits } from "./bits";
 export { addDays, dateOfMonth, datePart } from "./calendar";
 export { cast } from "./cast";
 export {
@@ -16,4 +16,5 @@ export { compress, compressBits } from "./compress";
 export { binaryInt64, fitsInt64, orderInt64, truncateToInt64 } from "./int64";
 export { findBounds, inInterval } from "./interval";
 export { gather, memberOfCodes, memberOfSorted, recode } from "./lookup";
+export { addCodes, multiplyCodes, quantize, siftCodes } from "./sketch";
 export { buildTexts, listSpans, measureTexts, testTexts } from "./text";

@@ -77,6 +77,18 @@ export function gather(width: usize, codes: usize, table: usize, out: usize, row
 }
 
 function recodeAs<From, To>(codes: usize, table: usize, out: usize, rows: usize): void {
+  // Eight bytes are fetched at once, and stored at once.
+  for (; sizeof<From>() + sizeof<To>() == 2 && rows >= 8; rows -= 8, codes += 8, out += 8) {
+    let eight = v128.load8_splat(table + <usize> load<u8>(codes) * 4);
+    eight = v128.load8_lane(table + <usize> load<u8>(codes, 1) * 4, eight, 1);
+    eight = v128.load8_lane(table + <usize> load<u8>(codes, 2) * 4, eight, 2);
+    eight = v128.load8_lane(table + <usize> load<u8>(codes, 3) * 4, eight, 3);
+    eight = v128.load8_lane(table + <usize> load<u8>(codes, 4) * 4, eight, 4);
+    eight = v128.load8_lane(table + <usize> load<u8>(codes, 5) * 4, eight, 5);
+    eight = v128.load8_lane(table + <usize> load<u8>(codes, 6) * 4, eight, 6);
+    eight = v128.load8_lane(table + <usize> load<u8>(codes, 7) * 4, eight, 7);
+    v128.store64_lane(out, eight, 0);
+  }
   for (let row: usize = 0; row < rows; row++) {
     const code = <usize> load<From>(codes + row * sizeof<From>());
     store<To>(out + row * sizeof<To>(), load<u32>(table + code * 4));

@@ -1,5 +1,5 @@
 // Arrays of any type: flat ones as columns, and nested ones as the JSON of each value.
-import { bothSet, getBit } from "../../../column/bitmap.ts";
+import { getBit, intersect } from "../../../column/bitmap.ts";
 import type { Column } from "../../../column/column.ts";
 import { nullColumn } from "../../../column/storage.ts";
 import { takeColumn } from "../../../column/take.ts";
@@ -27,7 +27,7 @@ function lookUp({ count, validity, buffers, entries }: ArrayTree, width: number)
   }
   if (size === 0) return nullColumn(entries!.type, count);
   const column = takeColumn(entries!, indexes);
-  return { ...column, validity: bothSet(column.validity, validity) };
+  return { ...column, validity: intersect(column.validity, validity) };
 }
 
 /** The run that each row is in. */

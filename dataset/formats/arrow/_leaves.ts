@@ -1,5 +1,5 @@
 // Arrays of flat values as columns.
-import { bitmapBytes, bothSet, getBit } from "../../../column/bitmap.ts";
+import { bitmapBytes, getBit, intersect } from "../../../column/bitmap.ts";
 import type { Column } from "../../../column/column.ts";
 import { allocateText } from "../../../column/dictionary.ts";
 import { nullColumn } from "../../../column/storage.ts";
@@ -105,5 +105,5 @@ export function leafColumn(
   if (kind === "null") return nullColumn(reading.type, data.count);
   const read = { bits: bitValues, fixed: fixedValues, variable: variableValues, view: viewValues };
   const column = convert(read[kind](data, width), reading, warn);
-  return { ...column, validity: bothSet(column.validity, data.validity) };
+  return { ...column, validity: intersect(column.validity, data.validity) };
 }

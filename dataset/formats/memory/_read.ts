@@ -1,9 +1,8 @@
 // A dataset as the source of a scan.
 import type { Column } from "../../../column/column.ts";
 import { moveColumn, toShared } from "../../../column/share.ts";
-import { poolFor } from "../../../parallel/driver.ts";
-import type { JobOptions } from "../../../parallel/job.ts";
-import { type Batch, sliceBatch, type Table, tableWorker } from "../../_table.ts";
+import { batchOfColumn } from "../../../column/take.ts";
+import { type Batch, type Table, tableWorker } from "../../_table.ts";
 import { operatorOf } from "../../plan/_pipeline.ts";
 import type { ReadRequest, Splits, TableReader } from "../_format.ts";
 import { decodeBatch, type Dictionaries } from "./_decode.ts";
@@ -11,19 +10,18 @@ import { decodeBatch, type Dictionaries } from "./_decode.ts";
 const BATCH_ROWS = 2 ** 18;
 /** Results that must be merged are cheaper from few batches: about so many, up to this size. */
 const [MERGED_BATCHES, MERGED_BATCH_ROWS] = [12, 2 ** 21];
-const [COUNTS_PER_WORKER, COUNTED_BATCH_ROWS] = [2, 2 ** 22];
-/** The least that a job costs: reading its columns once. */
-const NANOSECONDS_PER_BYTE = 0.1;
+/** A count is the same however it is cut, and so quick that each batch shows. */
+const [COUNTED_BATCHES, COUNTED_BATCH_ROWS] = [4, 2 ** 21];
 
 interface RowRange {
   readonly start: number;
   readonly end: number;
 }
 
-export function openTable(table: Table, options: JobOptions): TableReader {
+export function openTable(table: Table): TableReader {
   return {
     fields: table.fields,
-    read: (request) => splitsOf(table, request, options),
+    read: (request) => splitsOf(table, request),
     [Symbol.asyncDispose]: () => Promise.resolve(),
   };
 }
@@ -31,29 +29,26 @@ export function openTable(table: Table, options: JobOptions): TableReader {
 function splitsOf(
   table: Table,
   { columns, pipeline: { transforms, sink } }: ReadRequest,
-  { pool }: JobOptions,
 ): Splits<RowRange, Dictionaries> {
   const operator = operatorOf(sink);
   // Joining batches again would cost more than a pool saves on the join.
   const isOnePass = sink.kind === "rows" && transforms.some(({ kind }) => kind === "join");
   const total = table.rows;
   const usualRows = isOnePass ? Infinity : operator.batchRows?.(sink) ?? BATCH_ROWS;
-  const batchOf = ({ start, end }: RowRange) => sliceBatch(table.batch(columns), start, end);
-  const bytes = table.batch(columns).columns.reduce(
-    (sum, { values }) => sum + values.byteLength,
-    0,
-  );
+  const batchOf = ({ start, end }: RowRange): Batch => ({
+    rows: end - start,
+    columns: columns.map((index) => batchOfColumn(table.read(index), start, end)),
+  });
   const computes = sink.kind !== "rows" || transforms.some(({ kind }) => kind !== "select");
   const mayShare = computes && total > usualRows;
-  const isLarge = mayShare && !!poolFor(pool, { nanoseconds: bytes * NANOSECONDS_PER_BYTE });
   function batchRowsAt(start: number): number {
     // A first, small batch shows how much there would be to merge.
     if (operator.itemsOf && start > 0) {
       return shareOf(total - BATCH_ROWS, MERGED_BATCHES, MERGED_BATCH_ROWS);
     }
-    if (!isLarge || sink.kind !== "count") return usualRows;
-    // A count is the same however it is cut, and so quick that each message shows.
-    return Math.max(usualRows, shareOf(total, COUNTS_PER_WORKER * pool!.size, COUNTED_BATCH_ROWS));
+    const isTiming = start < 2 * usualRows;
+    if (sink.kind !== "count" || isTiming) return usualRows;
+    return shareOf(total - 2 * usualRows, COUNTED_BATCHES, COUNTED_BATCH_ROWS);
   }
   let next = 0;
   function* ranges(): Generator<RowRange> {
@@ -64,8 +59,9 @@ function splitsOf(
   return {
     parts: ranges(),
     total,
-    isTimed: !isLarge,
-    leadParts: isLarge ? +!!operator.itemsOf : undefined,
+    isTimed: true,
+    // Even a column that is shared already counts, as it is read from there at half the speed.
+    copiedBytes: columns.reduce((sum, index) => sum + table.read(index).values.byteLength, 0),
     sizeOf: ({ start, end }) => end - start,
     decode: (range) => decodeBatch(batchOf(range)),
     worker: mayShare ? tableWorker.locate : undefined,

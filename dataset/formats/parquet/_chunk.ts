@@ -1,6 +1,6 @@
 // Decodes a column chunk. Its dictionary and its plain values form one list of entries, which is
 // converted once; each row is then an index into that list.
-import { bitmapBytes, bothSet } from "../../../column/bitmap.ts";
+import { bitmapBytes, intersect } from "../../../column/bitmap.ts";
 import { bytesOf, type Column, type Dictionary } from "../../../column/column.ts";
 import { joinDictionaries } from "../../../column/dictionary.ts";
 import { nullColumn } from "../../../column/storage.ts";
@@ -164,7 +164,7 @@ class ChunkDecoder {
     arena.bytes.fill(0, indexes + rows * 4, indexes + rows * 4 + 16);
     // An entry that could not be converted makes its rows null.
     const held = entries.validity && bitsAt(arena, entries.validity, { at: indexes, count: rows });
-    return { rows, entries, indexes, validity: bothSet(held, validity) };
+    return { rows, entries, indexes, validity: intersect(held, validity) };
   }
 }
 

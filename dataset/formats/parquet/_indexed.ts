@@ -3,7 +3,7 @@
 import { bitmapBytes, getBit } from "../../../column/bitmap.ts";
 import { allocateLike, bytesOf, type Column } from "../../../column/column.ts";
 import { nullColumn } from "../../../column/storage.ts";
-import { countRows, selectRows } from "../../../expr/evaluate.ts";
+import { countRows, selectRows } from "../../../expr/select.ts";
 import type { Plan } from "../../../expr/plan.ts";
 import type { PageArena } from "../columnar/_lz77.ts";
 

@@ -11,7 +11,7 @@ import { rejects, same, sameValues } from "./assert.js";
 import { parquetFiles } from "./inputs.js";
 
 // Any job goes to the pool, however fast the machine is.
-thresholds.poolNanoseconds = thresholds.startNanoseconds = 0;
+thresholds.poolNanoseconds = thresholds.startNanoseconds = thresholds.nanosecondsPerCopiedByte = 0;
 globalThis.isCallingThread = true;
 
 const ROWS = 600_000;
