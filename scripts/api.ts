@@ -2,6 +2,7 @@
 import { fileURLToPath } from "node:url";
 import ts from "typescript";
 import config from "../deno.json" with { type: "json" };
+import { SOURCES } from "./entry_points.ts";
 
 const LISTING = new URL("../docs/api.txt", import.meta.url);
 const BANNER =
@@ -20,7 +21,7 @@ const options: ts.CompilerOptions = {
   strict: true,
   types: [],
 };
-const program = ts.createProgram(Object.values(config.exports).map(pathOf), options);
+const program = ts.createProgram(Object.values(SOURCES).map(pathOf), options);
 const checker = program.getTypeChecker();
 
 function exportsOf(file: string): ts.Symbol[] {
@@ -52,7 +53,7 @@ function declarationsOf(exported: ts.Symbol): string[] {
   return found.map((statement) => statement.getText().replace(NOISE, ""));
 }
 
-const sections = Object.entries(config.exports).map(([entry, file]) => {
+const sections = Object.entries(SOURCES).map(([entry, file]) => {
   const symbols = exportsOf(file);
   // The root only passes on what the modules declare.
   const lines = entry === "." ? symbols.map(({ name }) => name) : symbols.flatMap(declarationsOf);

@@ -1,8 +1,9 @@
 // Regenerates the embedded files. Usage: deno task build [--check] [NAME...]
-// NAME is a folder of asm/kernels/ or a room or format with a _worker.ts.
+// NAME is a folder of asm/kernels/, a room or format with a _worker.ts, or bundle.
 // --check compares and writes nothing.
 import { Buffer } from "node:buffer";
 import { existsSync } from "node:fs";
+import { bundleEntries } from "./bundle_entries.ts";
 import { compileKernels } from "./compile_kernels.ts";
 
 const ROOT = new URL("../", import.meta.url);
@@ -21,15 +22,15 @@ function foldersWith(parent: string, file: string): string[] {
     .sort();
 }
 
-function emit(path: string, body: string): void {
+/** With no `body`, the file is not to exist. */
+function emit(path: string, body: string | undefined): void {
   const url = new URL(path, ROOT);
   if (existsSync(url) && Deno.readTextFileSync(url) === BANNER + body) return;
   if (checkOnly) {
     console.error(`${path} is out of date; run \`deno task build\``);
     Deno.exitCode = 1;
-  } else {
-    Deno.writeTextFileSync(url, BANNER + body);
-  }
+  } else if (body === undefined) Deno.removeSync(url);
+  else Deno.writeTextFileSync(url, BANNER + body);
 }
 
 async function bundle(entry: string): Promise<string> {
@@ -69,4 +70,13 @@ for (
   const url = `data:text/javascript;base64,${Buffer.from(code).toString("base64")}`;
   emit(`${room}/_worker.gen.ts`, `export const workerUrl: string = "${url}";\n`);
   console.log(`${room}/_worker.gen.ts: ${code.length} bytes of JavaScript`);
+}
+
+if (wanted.length === 0 || wanted.includes("bundle")) {
+  const files = await bundleEntries();
+  const present = [...Deno.readDirSync(new URL("bundle/", ROOT))].map(({ name }) => name);
+  for (const name of new Set([...files.keys(), ...present])) {
+    emit(`bundle/${name}`, files.get(name));
+  }
+  console.log(`bundle/: ${files.size} files`);
 }

@@ -5,7 +5,9 @@ import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "nod
 import { dirname, join, posix } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { stop, transform } from "esbuild";
+import config from "../deno.json" with { type: "json" };
 import npm from "../package.json" with { type: "json" };
+import { SOURCES } from "./entry_points.ts";
 
 const ROOT = fileURLToPath(new URL("../", import.meta.url));
 const DIST = join(ROOT, "dist");
@@ -17,12 +19,20 @@ function write(file: string, content: string | Uint8Array): void {
   writeFileSync(join(DIST, file), content);
 }
 
-/** JavaScript and declarations, as Deno makes them. */
+/** JavaScript and declarations, as Deno makes them. A file for each module suits bundlers best. */
 function unpack(): void {
   rmSync(DIST, { recursive: true, force: true });
   mkdirSync(DIST);
-  const pack = ["pack", "--quiet", "--allow-dirty", "--no-source-maps", "-o", "dist/kit.tgz"];
-  execFileSync(Deno.execPath(), pack, { cwd: ROOT, stdio: "inherit" });
+  const unbundled = join(ROOT, "deno.pack.json");
+  const include = config.publish.include.filter((path) => path !== "bundle/");
+  writeFileSync(unbundled, JSON.stringify({ ...config, exports: SOURCES, publish: { include } }));
+  try {
+    const flags = ["--quiet", "--allow-dirty", "--no-source-maps", "--config", unbundled];
+    const pack = ["pack", ...flags, "-o", "dist/kit.tgz"];
+    execFileSync(Deno.execPath(), pack, { cwd: ROOT, stdio: "inherit" });
+  } finally {
+    rmSync(unbundled);
+  }
   execFileSync("tar", ["-xzf", "kit.tgz", "--strip-components", "1"], { cwd: DIST });
   for (const name of ["kit.tgz", "package.json", "docs"]) {
     rmSync(join(DIST, name), { recursive: true });

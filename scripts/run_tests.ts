@@ -7,7 +7,7 @@ import { dirname, join } from "node:path";
 
 const flags = Deno.args.filter((arg) => arg.startsWith("-"));
 const paths = Deno.args.filter((arg) => !arg.startsWith("-"));
-const WITHOUT_TESTS = /^(\..*|asm|bench|bin|dist|node_modules|scripts)$/;
+const WITHOUT_TESTS = /^(\..*|asm|bench|bin|bundle|dist|node_modules|scripts)$/;
 
 function filesToRun(path: string): string[] {
   if (statSync(path).isDirectory()) {
@@ -20,7 +20,7 @@ function filesToRun(path: string): string[] {
   return hasExamples || path.endsWith("_test.ts") ? [path] : [];
 }
 
-const files = (paths.length > 0 ? paths : ["."]).flatMap(filesToRun);
+const files = new Set((paths.length > 0 ? paths : ["."]).flatMap(filesToRun));
 // The largest folders go first, so that the cores finish together.
 const waiting = [...Map.groupBy(files, (file) => dirname(file))]
   .sort(([, a], [, b]) => b.length - a.length);
@@ -45,7 +45,7 @@ async function runFolders(): Promise<void> {
 }
 
 await Promise.all(Array.from({ length: navigator.hardwareConcurrency }, runFolders));
-const isOk = failedFolders.length === 0 && files.length > 0;
+const isOk = failedFolders.length === 0 && files.size > 0;
 const took = `(${Math.round(performance.now() / 1000)}s)`;
 console.log(
   `\n${isOk ? "ok" : "FAILED"} | ${total.passed} passed | ${total.failed} failed ${took}`,

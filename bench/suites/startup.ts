@@ -1,13 +1,14 @@
 // What a module adds to a whole cached `deno run`, and the size of the embedded kernels.
 import { Buffer } from "node:buffer";
 import { fileURLToPath } from "node:url";
+import config from "../../deno.json" with { type: "json" };
 import { figure, median, type Suite, wanted } from "../_harness.ts";
 
 const PAIRS = 21;
 
 const local = (path: string): URL => new URL(`../../${path}`, import.meta.url);
 
-const FILTER = `import { Dataset } from "${local("dataset/mod.ts")}";
+const FILTER = `import { Dataset } from "${local(config.exports["./dataset"])}";
   const small = new Dataset({ A: [-137, 22, -3], B: [10, 11, 121] }).filter("A + B < 20");
   if (small.toRows().length !== 1) Deno.exit(1);`;
 
@@ -42,7 +43,7 @@ const suite: Suite = async function* () {
       voxel: undefined,
     };
     for (const [room, limit] of Object.entries(limits)) {
-      const code = `import "${local(`${room}/mod.ts`)}";`;
+      const code = `import "${local(config.exports[`./${room}` as "."])}";`;
       const work = `Importing ${room} adds`;
       if (wanted(work)) yield figure(work, addedTime(folder, room, code), "ms", limit);
     }

@@ -37,7 +37,13 @@ function withal(input: string, where: string, output?: string) {
     "2",
     ...output ? ["-o", output] : ["--count"],
   ];
-  return runDeno(["--config", local("deno.json"), ...permissions, local("cli/mod.ts"), ...command]);
+  return runDeno([
+    "--config",
+    local("deno.json"),
+    ...permissions,
+    local("bundle/cli.js"),
+    ...command,
+  ]);
 }
 
 function duck(sql: string) {

@@ -23,7 +23,13 @@ function withal(input: string, steps: string[], output: string) {
     `--allow-write=${dirname(output)}`,
   ];
   const command = ["voxel", input, ...steps, "-o", output];
-  return runDeno(["--config", local("deno.json"), ...permissions, local("cli/mod.ts"), ...command]);
+  return runDeno([
+    "--config",
+    local("deno.json"),
+    ...permissions,
+    local("bundle/cli.js"),
+    ...command,
+  ]);
 }
 
 async function nibabel(job: string, input: string, output: string): Promise<{ ms: number }> {

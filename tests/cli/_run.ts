@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
 
-const ENTRY = fileURLToPath(new URL("../../cli/mod.ts", import.meta.url));
+const COMMAND = Deno.env.get("BUNDLED") ? "../../bundle/cli.js" : "../../cli/mod.ts";
+export const ENTRY = fileURLToPath(new URL(COMMAND, import.meta.url));
 
 /** Starts the command with no permission but those given. */
 export function start(args: string[], allow: string[] = [], cwd?: string) {

@@ -1,12 +1,11 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { fileURLToPath } from "node:url";
 import { decode } from "fast-png";
 import { describeVolume } from "../../cli/voxel_info.ts";
 import * as voxel from "../../voxel/mod.ts";
 import { assertClose, bytesOf, inFolder, randomVolume, row } from "../voxel/_support.ts";
+import { ENTRY } from "./_run.ts";
 
-const MAIN = fileURLToPath(import.meta.resolve("../../cli/mod.ts"));
 const SPY = `data:text/javascript;base64,${
   btoa(`
   globalThis.Worker = class extends Worker {
@@ -16,7 +15,7 @@ const SPY = `data:text/javascript;base64,${
 
 async function withal(cwd, args, { allow = ["--allow-read", "--allow-write"], input } = {}) {
   const child = new Deno.Command(Deno.execPath(), {
-    args: ["run", "--no-prompt", ...allow, MAIN, ...args],
+    args: ["run", "--no-prompt", ...allow, ENTRY, ...args],
     cwd,
     stdin: input ? "piped" : "null",
     stdout: "piped",

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { posix } from "node:path";
 import config from "../../deno.json" with { type: "json" };
+import { SOURCES } from "../../scripts/entry_points.ts";
 
 export const ROOT = new URL("../../", import.meta.url);
 
@@ -25,7 +26,7 @@ function namesOnlyTypes(clause = "") {
 
 function resolve(file, specifier) {
   if (specifier.startsWith(".")) return posix.join(posix.dirname(file), specifier);
-  const entryPoint = config.exports[specifier.replace(config.name, ".")];
+  const entryPoint = SOURCES[specifier.replace(config.name, ".")];
   return entryPoint ? posix.normalize(entryPoint) : specifier;
 }
 

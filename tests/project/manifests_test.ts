@@ -4,6 +4,7 @@ import { PINNED } from "../../cluster/_libraries.ts";
 import { release } from "../../cluster/_protocol.ts";
 import config from "../../deno.json" with { type: "json" };
 import npm from "../../package.json" with { type: "json" };
+import { SOURCES } from "../../scripts/entry_points.ts";
 
 Deno.test("package.json says what deno.json says", () => {
   assert.deepEqual([npm.name, npm.version, npm.license], [
@@ -11,7 +12,7 @@ Deno.test("package.json says what deno.json says", () => {
     config.version,
     config.license,
   ]);
-  const built = Object.entries(config.exports)
+  const built = Object.entries(SOURCES)
     .map(([entry, file]) => [entry, file.replace(/^\.\/(.*)\.ts$/, "./dist/$1.js")]);
   const defaults = Object.entries(npm.exports).map(([entry, to]) => [entry, to.default ?? to]);
   assert.deepEqual(Object.fromEntries(defaults), Object.fromEntries(built));
@@ -36,7 +37,7 @@ Deno.test("the cluster has the package's version, and pins the libraries that ar
 Deno.test("the root passes on every name of every module", async () => {
   const root = await import("../../mod.ts");
   const names = [];
-  for (const [entry, file] of Object.entries(config.exports)) {
+  for (const [entry, file] of Object.entries(SOURCES)) {
     if (/^\.\/\w+$/.test(entry) && entry !== "./cli" && entry !== "./cluster") {
       names.push(...Object.keys(await import(`../../${file}`)));
     }

@@ -1,9 +1,10 @@
 import assert from "node:assert/strict";
 import { posix } from "node:path";
 import config from "../../deno.json" with { type: "json" };
+import { SOURCES } from "../../scripts/entry_points.ts";
 import { codeOf, cyclesIn, importsOf, loadedFirstBy, ROOT, sourcesOf } from "./_imports.ts";
 
-const ENTRY_POINTS = Object.values(config.exports).map((file) => posix.normalize(file));
+const ENTRY_POINTS = Object.values(SOURCES).map((file) => posix.normalize(file));
 
 const ENGINE = [
   "expr",
@@ -31,7 +32,17 @@ const MAY_IMPORT = {
   cluster: ["parallel", "dataset", "io", "internal"],
   cli: [],
 };
-const NOT_ROOMS = ["bench", "bin", "dist", "docs", "examples", "node_modules", "scripts", "tests"];
+const NOT_ROOMS = [
+  "bench",
+  "bin",
+  "bundle",
+  "dist",
+  "docs",
+  "examples",
+  "node_modules",
+  "scripts",
+  "tests",
+];
 
 const roomOf = (file) => file.split("/")[0];
 const FILES = Object.keys(MAY_IMPORT).flatMap(sourcesOf);

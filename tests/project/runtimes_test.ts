@@ -4,7 +4,7 @@ import config from "../../deno.json" with { type: "json" };
 import { codeOf, importsOf, sourcesOf } from "./_imports.ts";
 
 const FILES = config.publish.include
-  .filter((path) => path.endsWith("/") && path !== "docs/")
+  .filter((path) => path.endsWith("/") && path !== "docs/" && path !== "bundle/")
   .flatMap((folder) => sourcesOf(folder.slice(0, -1)))
   .concat(sourcesOf("asm").filter((file) => !file.includes("/kernels/")))
   .filter((file) => !file.endsWith(".gen.ts"));

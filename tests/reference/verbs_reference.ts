@@ -144,7 +144,7 @@ Deno.test("random verbs on a dataset of several batches agree with DuckDB", () =
     "join aggregate",
   ]
     .map((chain) => [...chain.split(" "), "longHead"]);
-  return compareChains(4, RUNS / 10, [300_000], [3, 30], chains);
+  return compareChains(4, RUNS / 10, [600_000], [3, 30], chains);
 });
 
 Deno.test("random pivots agree with DuckDB", () =>

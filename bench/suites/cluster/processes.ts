@@ -30,7 +30,7 @@ export async function startRedis(stack: AsyncDisposableStack) {
 /** A worker process of one thread. */
 export function spawnWorker(url: string, root: string): Promise<Deno.ChildProcess> {
   const module = `jobs=${local("bench/suites/cluster/jobs.ts")}`;
-  const run = ["run", "-NER", "--config", local("deno.json"), local("cli/mod.ts")];
+  const run = ["run", "-NER", "--config", local("deno.json"), local("bundle/cli.js")];
   const worker = ["worker", url, "--module", module, "--root", root, "--workers", "1"];
   return spawn(Deno.execPath(), [...run, ...worker], "stderr", /is ready/);
 }
