@@ -53,28 +53,36 @@ const MAX_POWER = 308;
 const OVERRUN = 128;
 
 const CHUNK_BYTES = 512 * 1024;
-const BUFFER_BYTES = CHUNK_BYTES + 1;
+const BUFFER_SIZES = [CHUNK_BYTES + 1, 2 * CHUNK_BYTES + 1];
 const MAX_SPARE = 16;
 const MAX_RECORD_BYTES = 16 * 2 ** 20;
 const POOLED_BYTES = 4 * CHUNK_BYTES;
 const POOLED_MEMBER_BYTES = 32768;
-const BUNDLED_BYTES = 32 * CHUNK_BYTES;
-const spare = { plain: [], shared: [] };
+const LARGE_BYTES = 32 * CHUNK_BYTES;
+const spare = BUFFER_SIZES.map(() => ({ plain: [], shared: [] }));
 function isWorthPooling({ gzipped, size }, job) {
   const least = job.memberName ? POOLED_MEMBER_BYTES : POOLED_BYTES;
   return Boolean(job.pool?.size) && (gzipped || (size ?? Infinity) >= least);
 }
-function pacingOf({ local, size = 0 }) {
-  return local && size >= BUNDLED_BYTES ? { perMessage: 4, depth: 8 } : {};
+function isLargeFile({ local, size = 0 }) {
+  return !!local && size >= LARGE_BYTES;
+}
+function laterChunkBytes(reader) {
+  return isLargeFile(reader) ? 2 * CHUNK_BYTES : CHUNK_BYTES;
+}
+function pacingOf(reader) {
+  return isLargeFile(reader) ? { perMessage: 3, depth: 6 } : {};
 }
 function takeBuffer(length, shared) {
-  if (length > BUFFER_BYTES) return new Uint8Array(length);
-  if (!shared) return spare.plain.pop() ?? new Uint8Array(BUFFER_BYTES);
-  return spare.shared.pop() ?? sharedArray(Uint8Array, BUFFER_BYTES);
+  const kind = BUFFER_SIZES.findIndex((size) => length <= size);
+  if (kind < 0) return new Uint8Array(length);
+  if (!shared) return spare[kind].plain.pop() ?? new Uint8Array(BUFFER_SIZES[kind]);
+  return spare[kind].shared.pop() ?? sharedArray(Uint8Array, BUFFER_SIZES[kind]);
 }
 function returnBuffer(buffer) {
-  const list = buffer.buffer instanceof ArrayBuffer ? spare.plain : spare.shared;
-  if (buffer.length === BUFFER_BYTES && list.length < MAX_SPARE) list.push(buffer);
+  const lists = spare[BUFFER_SIZES.indexOf(buffer.length)];
+  const list = buffer.buffer instanceof ArrayBuffer ? lists?.plain : lists?.shared;
+  if (list && list.length < MAX_SPARE) list.push(buffer);
 }
 
 const LF = 10;
@@ -266,4 +274,4 @@ function loadRange({ file, start, end }) {
   return isRead ? machine : void 0;
 }
 
-export { BARE, BARE_EXPONENT, BIG, CHUNK_BYTES, CLOCK, CODE, COMMENT_MARK, CR, CellParser, DEFERRED, DOTTED, ENCLOSED, FAMILIES, FINE_TIME, FITS, FRACTION, GROUPED, HUGE, KEEP_BLANK_ROWS, LF, MAX_RECORD_BYTES, MISFIT, MONEY, NEEDS_COMMA, NEEDS_POINT, NO_QUOTE, NO_STATS, NUMBER, ORDERED, OVERRUN, PAD_ROWS, PERCENT, POINT_CURRENCY, QUOTED, QUOTED_BLANKS, REPORT, RULED_OUT, SHORT_YEAR, SKIP_COMMENTS, SKIP_RAGGED_ROWS, TEXT, TOO_FEW_CELLS, TRUNCATE_ROWS, UNSURE_COMMA, UNSURE_POINT, countLines, endsLine, firstExample, isWorthPooling, loadRange, loadText, mergeStats, pacingOf, returnBuffer, takeBuffer, wordsAt };
+export { BARE, BARE_EXPONENT, BIG, CHUNK_BYTES, CLOCK, CODE, COMMENT_MARK, CR, CellParser, DEFERRED, DOTTED, ENCLOSED, FAMILIES, FINE_TIME, FITS, FRACTION, GROUPED, HUGE, KEEP_BLANK_ROWS, LF, MAX_RECORD_BYTES, MISFIT, MONEY, NEEDS_COMMA, NEEDS_POINT, NO_QUOTE, NO_STATS, NUMBER, ORDERED, OVERRUN, PAD_ROWS, PERCENT, POINT_CURRENCY, QUOTED, QUOTED_BLANKS, REPORT, RULED_OUT, SHORT_YEAR, SKIP_COMMENTS, SKIP_RAGGED_ROWS, TEXT, TOO_FEW_CELLS, TRUNCATE_ROWS, UNSURE_COMMA, UNSURE_POINT, countLines, endsLine, firstExample, isWorthPooling, laterChunkBytes, loadRange, loadText, mergeStats, pacingOf, returnBuffer, takeBuffer, wordsAt };

@@ -6,8 +6,9 @@ import { FILES_RULES, mayBeMany, anyFiles, ENDINGS } from './_dataset.formats.fi
 import { show, FUNCTION, SIGNAL, tagOf, BOOLEAN, refusal, checkOptions, checkChoice } from './_internal.check.js';
 import './_dataset.formats.csv.error.js';
 
+let code;
 async function locate(name) {
-  return { url: (await import('../dataset/_worker.gen.ts')).workerUrl, name };
+  return { url: (await (code ??= import('../dataset/_worker.gen.ts'))).workerUrl, name };
 }
 function lendToTables() {
   tableWorker.locate = () => locate("runTableSplit");

@@ -571,7 +571,7 @@ async function runLoop(job, pool, { signal, onProgress }) {
     depth: DEPTH,
     sizeOf,
     runHere: (part, context) => runHere(loop(spec, part, call), context),
-    runInPool: pool && (await import('./_voxel.staging.js')).senderFor(job, pool)
+    runInPool: pool && (await import('./_voxel.staging.js')).senderFor(job, pool, !!onProgress)
   }, { pool, signal, onProgress });
   for await (const { part, result } of results) onResult?.(result, part);
 }
@@ -586,7 +586,11 @@ async function runSteps(steps, total, { signal, onProgress }) {
 }
 function passOf(job, before, total) {
   const { pool, signal, onProgress } = job;
-  return { pool, signal, onProgress: ({ done }) => onProgress?.({ done: before + done, total }) };
+  return {
+    pool,
+    signal,
+    onProgress: onProgress && (({ done }) => onProgress({ done: before + done, total }))
+  };
 }
 
 const FLOAT_TYPES = ["float32", "float64"];

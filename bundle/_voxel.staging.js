@@ -44,7 +44,7 @@ function newSharedBytes(part, seen) {
   }
   return bytes;
 }
-function senderFor({ loop, spec, task }, pool) {
+function senderFor({ loop, spec, task }, pool, reports) {
   if (!states.has(pool)) states.set(pool, { spare: [], seen: /* @__PURE__ */ new WeakSet() });
   const { spare, seen } = states.get(pool);
   const job = jobs++;
@@ -60,7 +60,7 @@ function senderFor({ loop, spec, task }, pool) {
       advance(done - reported);
       reported = done;
     };
-    const request = { job, newBytes, loop, spec, task, part };
+    const request = { job, newBytes, loop, spec, task, part, reports };
     const result = await pool.run(runPart, [request], { signal, onProgress });
     signal?.throwIfAborted();
     if (part.output !== whole.output) copyRuns(part.output, whole.output);

@@ -56,7 +56,7 @@ export async function runLoop<Name extends LoopName>(
     depth: DEPTH,
     sizeOf,
     runHere: (part, context) => runHere(loop!(spec, part, call), context),
-    runInPool: pool && (await import("./_staging.ts")).senderFor(job, pool),
+    runInPool: pool && (await import("./_staging.ts")).senderFor(job, pool, !!onProgress),
   }, { pool, signal, onProgress });
   for await (const { part, result } of results) onResult?.(result as ResultOf<Name>, part);
 }
@@ -79,5 +79,9 @@ export async function runSteps<Result>(
 /** The options for a pass of a longer job, of which `before` out of `total` is done already. */
 export function passOf(job: JobOptions, before: number, total: number | undefined): JobOptions {
   const { pool, signal, onProgress } = job;
-  return { pool, signal, onProgress: ({ done }) => onProgress?.({ done: before + done, total }) };
+  return {
+    pool,
+    signal,
+    onProgress: onProgress && (({ done }) => onProgress({ done: before + done, total })),
+  };
 }

@@ -69,6 +69,7 @@ function newSharedBytes(part: Part, seen: PoolState["seen"]): number {
 export function senderFor<Name extends LoopName>(
   { loop, spec, task }: LoopJob<Name>,
   pool: Pool,
+  reports: boolean,
 ): (whole: Part, pool: Pool, context: PartContext) => Promise<unknown> {
   if (!states.has(pool)) states.set(pool, { spare: [], seen: new WeakSet() });
   const { spare, seen } = states.get(pool)!;
@@ -85,7 +86,7 @@ export function senderFor<Name extends LoopName>(
       advance(done - reported);
       reported = done;
     };
-    const request = { job, newBytes, loop, spec, task, part };
+    const request = { job, newBytes, loop, spec, task, part, reports };
     const result = await pool.run(runPart, [request], { signal, onProgress });
     signal?.throwIfAborted();
     if (part.output !== whole.output) copyRuns(part.output!, whole.output!);

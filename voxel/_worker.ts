@@ -14,13 +14,15 @@ export interface Request {
   /** For `mapRuns`, the user's function. */
   readonly task: TaskData | undefined;
   readonly part: Part;
+  /** Each report of progress takes the core from a worker, so none is sent unasked. */
+  readonly reports: boolean;
 }
 
 let lastJob: number | undefined;
 
 export async function runPart(
   this: TaskContext,
-  { job, newBytes, loop, spec, task, part }: Request,
+  { job, newBytes, loop, spec, task, part, reports }: Request,
 ): Promise<unknown> {
   // Shared memory lives until every thread that was sent it has collected its garbage.
   if (job !== lastJob) weigh(part, newBytes);
@@ -32,7 +34,7 @@ export async function runPart(
       this.signal.throwIfAborted();
       const next = running.next();
       if (next.done) return next.value;
-      this.progress(done += next.value);
+      if (reports) this.progress(done += next.value);
     }
   } catch (error) {
     throw task ? explainTaskError(task, error) : error;

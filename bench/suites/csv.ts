@@ -1,7 +1,7 @@
 import pl from "nodejs-polars";
 import { inferSchema, initParser } from "udsv";
 import { readCsv, readJson, scanCsv } from "../../dataset/mod.ts";
-import { Pool } from "../../parallel/mod.ts";
+import { Pool, tasks } from "../../parallel/mod.ts";
 import { duckdb, flightsCsv, generatedCsv, groupingCsv } from "../_flights.ts";
 import {
   type Contender,
@@ -47,6 +47,18 @@ function plainRead(path: string): Contender {
     using file = Deno.openSync(path);
     while (file.readSync(buffer) !== null);
   });
+}
+
+/** The best that two threads can do on this machine: both scan the whole file, sharing nothing. */
+function twoScans(pool: Pool, path: string, where: string): Contender {
+  const { countRows } = tasks<typeof import("./csv/tasks.ts")>(
+    import.meta.resolve("./csv/tasks.ts"),
+  );
+  const run = async () => {
+    const { ms, answer } = await timed(() => pool.broadcast(countRows, [path, where]), ([n]) => n);
+    return { ms: ms / 2, answer };
+  };
+  return { name: "half of two scans at once", role: "floor", threads: 2, run, selfTimed: true };
 }
 
 function counters(where: string, condition: pl.Expr): Row["contenders"] {
@@ -116,7 +128,11 @@ const ROWS: Row[] = [
     work: `flights CSV: count of ${where}`,
     headline: "Count a filter straight from a 106 MB CSV file",
     file: flightsCsv,
-    contenders: counters(where, condition),
+    contenders: (path: string, engines: Engines) => [
+      ...counters(where, condition)(path, engines),
+      twoScans(engines.pool, path, where),
+    ],
+    rounds: 11,
     targets: [
       { against: "fastest" },
       { against: "DuckDB", ratio: 2.5 },

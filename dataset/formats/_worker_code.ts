@@ -3,8 +3,10 @@
 import type { TaskData } from "../../parallel/task_data.ts";
 import { tableWorker } from "../_table.ts";
 
+let code: Promise<{ workerUrl: string }> | undefined;
+
 async function locate(name: string): Promise<TaskData> {
-  return { url: (await import("../_worker.gen.ts")).workerUrl, name };
+  return { url: (await (code ??= import("../_worker.gen.ts"))).workerUrl, name };
 }
 
 function lendToTables(): typeof locate {

@@ -5,7 +5,7 @@ import { matchFields } from "../../../expr/names.ts";
 import { findFields } from "../../_arguments.ts";
 import type { SourceOptions, Splits } from "../_format.ts";
 import { workerTask } from "../_worker_code.ts";
-import { CHUNK_BYTES, isWorthPooling, pacingOf } from "./_buffers.ts";
+import { CHUNK_BYTES, isWorthPooling, laterChunkBytes, pacingOf } from "./_buffers.ts";
 import { ChunkReader, type Cutting, type LentChunk } from "./_chunks.ts";
 import { Decoding } from "./_decoding.ts";
 import { RowChecks } from "./_row_checks.ts";
@@ -64,6 +64,7 @@ export class CsvFile implements AsyncDisposable {
   readonly dialect: Dialect;
   readonly #layout: Layout;
   readonly #chunks: ChunkReader;
+  readonly #firstCutting: Cutting;
   readonly #cutting: Cutting;
   readonly #settings: Settings;
   readonly #isPooled: boolean;
@@ -83,12 +84,16 @@ export class CsvFile implements AsyncDisposable {
     isMember: boolean,
   ) {
     const { delimiter, quote, width } = this.dialect = layout.dialect;
-    const { skipFooter = 0, chunkBytes = Math.max(CHUNK_BYTES, width * BYTES_PER_COLUMN) } =
-      settings;
+    const { skipFooter = 0 } = settings;
+    const cuttingOf = (usualBytes: number): Cutting => {
+      const { chunkBytes = Math.max(usualBytes, width * BYTES_PER_COLUMN) } = settings;
+      return { delimiter, quote, chunkBytes, skipFooter };
+    };
     this.reader = reader;
     this.#layout = layout;
     this.#chunks = chunks;
-    this.#cutting = { delimiter, quote, chunkBytes, skipFooter };
+    this.#firstCutting = cuttingOf(CHUNK_BYTES);
+    this.#cutting = cuttingOf(laterChunkBytes(reader));
     this.#settings = settings;
     this.#isPooled = isPooled;
     this.#isMember = isMember;
@@ -129,7 +134,7 @@ export class CsvFile implements AsyncDisposable {
       const textMarks = quoting.isHabit ? 0 : quoting.marked[index] ? ENCLOSED : QUOTED;
       return new Inference(index, { ...hints, name, type: types[index], textMarks });
     });
-    this.#first = await this.#chunks.next(this.#cutting);
+    this.#first = await this.#chunks.next(this.#firstCutting);
     if (!this.#first) return columns;
     const { fault, stats } = decodeChunk({ text: this.#first, work: this.workOn(columns) }).note;
     if (fault) throw rowError(this.reader.name, fault, this.dialect);
@@ -200,7 +205,7 @@ export class CsvFile implements AsyncDisposable {
     let position = 0;
     const advance = (to: number) => -position + (position = Math.max(position, to));
     for (let index = 0;; index++) {
-      const chunk = this.#first ?? await chunks.next(cutting);
+      const chunk = this.#first ?? await chunks.next(index > 0 ? cutting : this.#firstCutting);
       if (!chunk) return;
       this.#first = undefined;
       const work = workFor(index);

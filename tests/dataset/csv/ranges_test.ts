@@ -98,13 +98,13 @@ Deno.test("columns that change their width, type or repeats late are loaded whol
 
 Deno.test("a large file goes to workers in bundles, with the same rows and first error", async () => {
   const rows = (count) => `1,${"x".repeat(97)}\n`.repeat(count);
-  const text = `n,t\n${rows(100_000)}2,7\n${rows(6000)}3\n${rows(80_000)}`;
+  const text = `n,t\n${rows(100_000)}2,7\n${rows(11_000)}3\n${rows(80_000)}`;
   using folder = folderOf({ "t.csv": text });
   await using pool = new Pool({ size: 2 });
   const scan = (options) => scanCsv(`${folder.path}/t.csv`, { types: { t: "string" }, ...options });
   const sums = await scan({ padRows: true }).aggregate({ n: "sum(n)" }, { pool });
-  assert.deepEqual(sums.toRows(), [{ n: 186_005 }]);
-  await assert.rejects(scan().count({ pool }), { line: 106_003 });
+  assert.deepEqual(sums.toRows(), [{ n: 191_005 }]);
+  await assert.rejects(scan().count({ pool }), { line: 111_003 });
   const failing = scan().filter("n == 2").derive({ d: "toDate(t)" });
   await assert.rejects(failing.collect({ pool }), /"7"/);
 });
