@@ -30,12 +30,10 @@ function splitsOf(table, { columns, pipeline: { transforms, sink } }) {
   const computes = sink.kind !== "rows" || transforms.some(({ kind }) => kind !== "select");
   const mayShare = computes && total > usualRows;
   function batchRowsAt(start) {
-    if (operator.itemsOf && start > 0) {
-      return shareOf(total - BATCH_ROWS, MERGED_BATCHES, MERGED_BATCH_ROWS);
-    }
-    const isTiming = start < 2 * usualRows;
-    if (sink.kind !== "count" || isTiming) return usualRows;
-    return shareOf(total - 2 * usualRows, COUNTED_BATCHES, COUNTED_BATCH_ROWS);
+    const rest = total - 2 * usualRows;
+    if (start < 2 * usualRows) return usualRows;
+    if (operator.itemsOf) return shareOf(rest, MERGED_BATCHES, MERGED_BATCH_ROWS);
+    return sink.kind === "count" ? shareOf(rest, COUNTED_BATCHES, COUNTED_BATCH_ROWS) : usualRows;
   }
   let next = 0;
   function* ranges() {
@@ -61,7 +59,7 @@ function splitsOf(table, { columns, pipeline: { transforms, sink } }) {
     review({ start, end }, { note, partials }) {
       restoreDictionaries(partials, note, table.batch(columns));
       if (start > 0 || end === total || !operator.itemsOf) return void 0;
-      const mostItems = Math.min(end / 2, batchRowsAt(end) / 32);
+      const mostItems = Math.min(end / 2, batchRowsAt(2 * end) / 32);
       if (operator.itemsOf(partials[0]) <= mostItems) return void 0;
       return { start, end: next = total };
     }

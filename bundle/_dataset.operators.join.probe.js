@@ -14,7 +14,7 @@ const PAIR_BYTES = 64;
 const HUGE_SHIFT = 64;
 const HISTOGRAM_BYTES = 262144;
 
-const BLOCK_ROWS = 2048;
+const BLOCK_ROWS = 4096;
 const OVERFLOW = "Cannot sort, group or join so much at once: it needs more than 4 GiB of working memory; filter the rows first, or work through them with a scan";
 const ASCENDING = { descending: false, nanLast: true };
 class Scratch {

@@ -5,8 +5,8 @@ import { bitmapBytes } from "./bitmap.ts";
 import type { Column, Dictionary } from "./column.ts";
 import { laneOf } from "./program.ts";
 
-/** Rows per kernel call: few enough that a block's arrays stay in the first-level cache. */
-export const BLOCK_ROWS = 2048;
+/** Rows per kernel call: enough to hide the call, and about what the first-level cache holds. */
+export const BLOCK_ROWS = 4096;
 
 const OVERFLOW = "Cannot sort, group or join so much at once: it needs more than 4 GiB of " +
   "working memory; filter the rows first, or work through them with a scan";

@@ -80,3 +80,19 @@ Deno.test("Snappy's output is read by another decoder and by ours, and CRC-32 is
     });
   }
 });
+
+Deno.test("the rows of one index are found, whatever lies after the last", () => {
+  const next = generator(21);
+  for (const count of [...LENGTHS, 31, 32, 33]) {
+    for (const share of [0, 0.1, 1]) {
+      const indexes = Uint32Array.from({ length: count }, () => next() < share ? 7 : next() * 7);
+      withArena((arena) => {
+        const at = arena.write(Uint32Array.of(...indexes, ...Array(32).fill(7)));
+        const out = arena.allocate((count + 32) * 4);
+        const found = arena.kernels.findRowsOf(out, count, at, 7);
+        const wanted = [...indexes.keys()].filter((row) => indexes[row] === 7);
+        assert.deepEqual([...arena.view(Uint32Array, out, found + 4)], [...wanted, 0, 0, 0, 0]);
+      });
+    }
+  }
+});

@@ -5,7 +5,7 @@ import { Arena, SCRATCH_START } from "../../asm/arena.ts";
 import { binary } from "../../asm/table.gen.ts";
 import * as codes from "../../asm/table_codes.ts";
 
-const LENGTHS = [...Array(34).keys(), 63, 64, 65, 255, 256, 257, 2047, 2048, 2049];
+const LENGTHS = [...Array(34).keys(), 63, 64, 65, 255, 256, 257, 4095, 4096, 4097];
 const machine = Arena.lease(binary);
 const { kernels } = machine;
 machine.reserve(2 ** 24);

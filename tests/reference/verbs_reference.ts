@@ -132,7 +132,7 @@ Deno.test("random verbs on small and empty tables agree with DuckDB", () =>
   compareChains(1, RUNS, [0, 1, 9, 33, 64, 65, 130, 200], [0, 1, 5, 20, 40, 70]));
 
 Deno.test("random verbs on tables of several blocks agree with DuckDB", () =>
-  compareChains(2, RUNS / 6, [2049, 5000, 9000], [3, 30, 300, 2500]));
+  compareChains(2, RUNS / 6, [4097, 5000, 9000], [3, 30, 300, 2500]));
 
 Deno.test("random verbs on a dataset of several batches agree with DuckDB", () => {
   const chains = [

@@ -124,3 +124,34 @@ export function findRows(rows: usize, count: usize, indexes: usize, passes: usiz
   v128.store(out, i32x4.splat(0));
   return (out - rows) >> 2;
 }
+
+/** As `findRows`, where only the index `wanted` passes. Reads up to 31 indexes past the last. */
+export function findRowsOf(rows: usize, count: usize, indexes: usize, wanted: u32): usize {
+  const four = i32x4.splat(wanted);
+  let out = rows;
+  for (let row: usize = 0; row < count; row += 32, indexes += 128) {
+    let found = inline.always(equalAmong16(indexes, four)) |
+      inline.always(equalAmong16(indexes + 64, four)) << 16;
+    // Storing two whether or not there are two spares mispredicted branches.
+    let to = out;
+    out += <usize> popcnt(found) * 4;
+    do {
+      store<u32>(to, row + ctz(found));
+      found &= found - 1;
+      store<u32>(to, row + ctz(found), 4);
+      found &= found - 1;
+      to += 8;
+    } while (found);
+  }
+  while (out > rows && load<u32>(out - 4) >= <u32> count) out -= 4;
+  v128.store(out, i32x4.splat(0));
+  return (out - rows) >> 2;
+}
+
+function equalAmong16(at: usize, four: v128): u32 {
+  const a = i32x4.eq(v128.load(at), four), b = i32x4.eq(v128.load(at, 16), four);
+  const c = i32x4.eq(v128.load(at, 32), four), d = i32x4.eq(v128.load(at, 48), four);
+  return i8x16.bitmask(
+    i8x16.narrow_i16x8_s(i16x8.narrow_i32x4_s(a, b), i16x8.narrow_i32x4_s(c, d)),
+  );
+}

@@ -134,6 +134,11 @@ export function markBelow(ids: usize, count: usize, limit: u32, bitmap: usize): 
   }
 }
 
+function areFourSeen(ids: usize, seen: usize): bool {
+  const first = load<u8>(seen + load<u32>(ids)) & load<u8>(seen + load<u32>(ids, 4));
+  return (first & load<u8>(seen + load<u32>(ids, 8)) & load<u8>(seen + load<u32>(ids, 12))) != 0;
+}
+
 /**
  * Appends the row at which each id first shows to `rows`, and the id to `slots`. Both are lists of
  * `found` u32s, and the new length is returned. `seen` has a byte for each slot. The first id is that
@@ -149,6 +154,7 @@ export function findFirstRows(
   found: u32,
 ): u32 {
   for (let i: usize = 0; i < count; i++) {
+    while (i + 4 < count && inline.always(areFourSeen(ids + i * 4, seen))) i += 4;
     const id = load<u32>(ids + i * 4);
     if (load<u8>(seen + id) != 0) continue;
     store<u8>(seen + id, 1);

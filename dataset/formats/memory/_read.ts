@@ -42,13 +42,11 @@ function splitsOf(
   const computes = sink.kind !== "rows" || transforms.some(({ kind }) => kind !== "select");
   const mayShare = computes && total > usualRows;
   function batchRowsAt(start: number): number {
-    // A first, small batch shows how much there would be to merge.
-    if (operator.itemsOf && start > 0) {
-      return shareOf(total - BATCH_ROWS, MERGED_BATCHES, MERGED_BATCH_ROWS);
-    }
-    const isTiming = start < 2 * usualRows;
-    if (sink.kind !== "count" || isTiming) return usualRows;
-    return shareOf(total - 2 * usualRows, COUNTED_BATCHES, COUNTED_BATCH_ROWS);
+    // Two small batches show whether a pool would pay, and how much there would be to merge.
+    const rest = total - 2 * usualRows;
+    if (start < 2 * usualRows) return usualRows;
+    if (operator.itemsOf) return shareOf(rest, MERGED_BATCHES, MERGED_BATCH_ROWS);
+    return sink.kind === "count" ? shareOf(rest, COUNTED_BATCHES, COUNTED_BATCH_ROWS) : usualRows;
   }
   let next = 0;
   function* ranges(): Generator<RowRange> {
@@ -76,7 +74,7 @@ function splitsOf(
       restoreDictionaries(partials, note, table.batch(columns));
       if (start > 0 || end === total || !operator.itemsOf) return undefined;
       // With so many items, merging the batches would cost more than one pass over all the rows.
-      const mostItems = Math.min(end / 2, batchRowsAt(end) / 32);
+      const mostItems = Math.min(end / 2, batchRowsAt(2 * end) / 32);
       if (operator.itemsOf(partials[0]) <= mostItems) return undefined;
       return { start, end: next = total };
     },

@@ -3,6 +3,7 @@
 import { bitmapBytes, getBit } from "../../../column/bitmap.ts";
 import { allocateLike, bytesOf, type Column } from "../../../column/column.ts";
 import { nullColumn } from "../../../column/storage.ts";
+import { listRows } from "../../../column/take.ts";
 import { countRows, selectRows } from "../../../expr/select.ts";
 import type { Plan } from "../../../expr/plan.ts";
 import type { PageArena } from "../columnar/_lz77.ts";
@@ -40,7 +41,10 @@ export function applyTest(
   const keepsNulls = validity ? countRows(test, asInput(nullColumn(entries.type, 1)), 1) : 1;
   if (passing === size && keepsNulls) return among;
   const { kernels } = arena;
-  const [at, passes] = [among?.at ?? arena.allocate(rows * 4), arena.allocate(size)];
+  const [at, passes] = [among?.at ?? arena.allocate((rows + 32) * 4), arena.allocate(size)];
+  if (!among && !validity && passing === 1) {
+    return { at, count: kernels.findRowsOf(at, rows, indexes, listRows(bitmap, 1)[0]!) };
+  }
   kernels.expandBits(arena.write(bitmap), size, 1, passes);
   if (!among && !validity) return { at, count: kernels.findRows(at, rows, indexes, passes) };
   if (!among) kernels.countUp(at, rows, 0);
