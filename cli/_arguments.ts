@@ -1,4 +1,4 @@
-import { parseArgs } from "node:util";
+// By hand, as loading `parseArgs` of node:util takes Deno as long as the rest of a small job.
 import { UsageError } from "./_errors.ts";
 
 /** One `--flag`. */
@@ -38,7 +38,7 @@ export const HELP_FLAG = {
 } as const satisfies Flags;
 
 /** An expression such as "-v * 2" or "-delay > 5" starts with a dash too, and is no flag. */
-const FLAG_OR_TERMINATOR = /^(--[a-z][\w-]*(=.*)?|-[a-z]|--)$/is;
+const FLAG = /^(?:--([a-z][\w-]*)(?:=(.*))?|-([a-z]))$/is;
 
 function unknownFlag(spelling: string, flags: Flags): UsageError {
   const stem = spelling.replace(/^-+/, "").slice(0, 3).toLowerCase();
@@ -59,34 +59,31 @@ export function parseArguments<F extends Flags>(
   args: readonly string[],
   flags: F,
 ): { positionals: string[]; flags: FlagValues<F>; sequence: GivenFlag[] } {
-  const { tokens } = parseArgs({
-    // Blanked, or parseArgs would read "-delay" as five flags. Each token has its argument's index.
-    args: args.map((argument) => FLAG_OR_TERMINATOR.test(argument) ? argument : ""),
-    options: Object.fromEntries(
-      Object.entries(flags).map(([name, { value, short }]) => [
-        name,
-        { type: value ? "string" : "boolean", ...short && { short } } as const,
-      ]),
-    ),
-    strict: false,
-    tokens: true,
-  });
   const positionals: string[] = [];
   const sequence: GivenFlag[] = [];
   const values: Record<string, string | string[] | true> = Object.create(null);
-  for (const token of tokens) {
-    if (token.kind === "positional") positionals.push(args[token.index]!);
-    if (token.kind !== "option") continue;
-    const { name, rawName, index, inlineValue } = token;
+  for (let index = 0; index < args.length; index++) {
+    if (args[index] === "--") {
+      positionals.push(...args.slice(index + 1));
+      break;
+    }
+    const [isFlag, long, inlineValue, letter] = FLAG.exec(args[index]!) ?? [];
+    if (!isFlag) {
+      positionals.push(args[index]!);
+      continue;
+    }
+    const name = long ?? Object.keys(flags).find((each) => flags[each]!.short === letter) ??
+      letter!;
+    const [rawName, isInline] = [long ? `--${long}` : `-${letter}`, inlineValue !== undefined];
     if (!Object.hasOwn(flags, name)) throw unknownFlag(rawName, flags);
     const flag = flags[name]!;
     if (!flag.value) {
-      if (inlineValue) throw new UsageError(`Cannot use ${args[index]}: it takes no value`);
+      if (isInline) throw new UsageError(`Cannot use ${args[index]}: it takes no value`);
       values[name] = true;
       continue;
     }
-    const value = inlineValue ? token.value : args[index + 1];
-    if (value === undefined || !inlineValue && /^--[a-z]/.test(value)) {
+    const value = inlineValue ?? args[++index];
+    if (value === undefined || !isInline && /^--[a-z]/.test(value)) {
       throw new UsageError(`Cannot use ${rawName}: it has no value; write --${name} ${flag.value}`);
     }
     sequence.push({ name, value });
@@ -124,7 +121,7 @@ export function parseNumber(
   );
 }
 
-/** The value of `--workers`: 0 keeps the work on the calling thread, undefined means every core. */
+/** The value of `--workers`: 0 keeps the work on the calling thread, undefined leaves it to the command. */
 export function parseWorkers(text: string | undefined): number | undefined {
   if (text === undefined) return undefined;
   return parseNumber("--workers", text, { min: 0, max: MAX_WORKERS, integer: true });

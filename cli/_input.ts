@@ -13,6 +13,8 @@ export interface Input {
   readonly source: string | readonly string[] | Blob | ReadableStream<Uint8Array>;
   /** It is a URL whose name tells no format, and CSV is only assumed. */
   readonly isAssumed?: boolean;
+  /** Its size, if it is one file. */
+  readonly bytes?: number | undefined;
 }
 
 const HEAD_BYTES = 1024;
@@ -94,7 +96,7 @@ async function openOne(source: string): Promise<Input> {
   using _closed = file ?? undefined;
   // A path that cannot be read is left for its reader to explain.
   const kind = await kindOf(source, name).catch(() => kindByName(name) ?? "csv");
-  return { kind, name, source };
+  return { kind, name, source, bytes: status?.isFile ? status.size : undefined };
 }
 
 /** Looks at `-`, or at paths, folders, patterns and URLs that together are one table. */

@@ -8,7 +8,10 @@ import { parseNames } from "./_names.ts";
 
 export const TABLE_FLAGS = {
   select: { value: "A,B", help: "keep these columns; `backticks` around odd names" },
-  workers: { value: "N", help: "use N workers, 0 for none; default: one for each core" },
+  workers: {
+    value: "N",
+    help: "use N workers, 0 for none; default: one for each core, if the input is large",
+  },
 } as const satisfies Flags;
 
 /** The names in the value of `--select`. */

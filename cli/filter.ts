@@ -1,4 +1,3 @@
-import { Pool } from "../parallel/mod.ts";
 import {
   describeFlags,
   type Flags,
@@ -11,6 +10,7 @@ import { CSV_FLAGS, csvOptions } from "./_csv_flags.ts";
 import { UsageError } from "./_errors.ts";
 import { kindByName, openInput } from "./_input.ts";
 import { OUTPUT_FLAGS, planOutput } from "./_output.ts";
+import { poolFor } from "./_pool.ts";
 import { progressBar } from "./_progress.ts";
 import { Replay } from "./_replay.ts";
 import { writeResult } from "./_result.ts";
@@ -77,9 +77,10 @@ export async function run(args: string[]): Promise<void> {
     : parseNumber("--head", flags.head, { min: 0, integer: true });
   const output = planOutput(flags, !!flags.count);
   const csv = csvOptions(flags);
-  await using pool = new Pool({ size: parseWorkers(flags.workers) });
+  const workers = parseWorkers(flags.workers);
   const input = await openInput(files);
   refuseCsvFlags(input, flags);
+  await using pool = poolFor(workers, [input], flags.count ? "summary" : "rows");
 
   const replay = new Replay();
   using bar = progressBar("filter");

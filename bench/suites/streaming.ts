@@ -104,7 +104,7 @@ const suite: Suite = async function* () {
       {
         name: "withal",
         role: "ours",
-        threads: 2,
+        threads: 1,
         run: async () => (await withal(flights, LATE_FROM_SFO)).out,
       },
       { name: "DuckDB", role: "peer", threads: 2, run: async () => (await duck(count)).out },

@@ -1,9 +1,9 @@
 import { Dataset } from "../../dataset/mod.ts";
-import { Pool } from "../../parallel/mod.ts";
 import { describeFlags, HELP_FLAG, parseArguments, parseWorkers } from "../_arguments.ts";
 import { CSV_FLAGS, csvOptions, describeGuess } from "../_csv_flags.ts";
 import { escapeControls, UsageError } from "../_errors.ts";
 import { openInput } from "../_input.ts";
+import { poolFor } from "../_pool.ts";
 import { progressBar } from "../_progress.ts";
 import { print } from "../_stdout.ts";
 import { parseSelect, refuseCsvFlags, TABLE_FLAGS, withInput } from "../_table.ts";
@@ -93,7 +93,7 @@ export async function run(args: string[]): Promise<void> {
   }
   const names = parseSelect(flags.select);
   const csv = csvOptions(flags);
-  await using pool = new Pool({ size: parseWorkers(flags.workers) });
+  const workers = parseWorkers(flags.workers);
   const input = await openInput(positionals);
   refuseCsvFlags(input, flags);
   if (input.kind === "volume") {
@@ -102,6 +102,7 @@ export async function run(args: string[]): Promise<void> {
     const { describeVolume } = await import("../voxel_info.ts");
     return await print(await describeVolume(input.source as string | ReadableStream));
   }
+  await using pool = poolFor(workers, [input], "summary");
   using bar = progressBar("read");
   const job = { pool, onProgress: bar.update };
   await print(report(await withInput(input, (input) => readTable(input, csv, names, job))));

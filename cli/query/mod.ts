@@ -1,4 +1,3 @@
-import { Pool } from "../../parallel/mod.ts";
 import {
   describeFlags,
   type Flags,
@@ -10,6 +9,7 @@ import { CSV_FLAGS, csvOptions } from "../_csv_flags.ts";
 import { UsageError } from "../_errors.ts";
 import { openInput } from "../_input.ts";
 import { OUTPUT_FLAGS, planOutput } from "../_output.ts";
+import { poolFor } from "../_pool.ts";
 import { progressBar } from "../_progress.ts";
 import { Replay } from "../_replay.ts";
 import { writeResult } from "../_result.ts";
@@ -67,12 +67,14 @@ export async function run(args: string[]): Promise<void> {
   checkFiles(positionals, joins.map(({ file }) => file));
   const output = planOutput(flags, !!flags.count);
   const csv = csvOptions(flags);
-  await using pool = new Pool({ size: parseWorkers(flags.workers) });
+  const workers = parseWorkers(flags.workers);
   const wholeSteps = await findWholeSteps(steps);
   checkGroupings(steps, wholeSteps);
   const input = await openInput(positionals);
   const others = await Promise.all(joins.map(({ file }) => openJoined(file)));
   refuseUnusedFlags([input, ...others], flags);
+  const isSummary = flags.count || steps.some(({ kind }) => kind === "agg");
+  await using pool = poolFor(workers, [input, ...others], isSummary ? "summary" : "rows");
 
   const replay = new Replay();
   using bar = progressBar("query");
