@@ -1,6 +1,7 @@
 // Tables in memory. Every contender starts from columns that are already loaded.
 import pl from "nodejs-polars";
 import { ok } from "node:assert/strict";
+import { contentsOf, datasetOf } from "../../dataset/_internal.ts";
 import type { Dataset } from "../../dataset/mod.ts";
 import { Pool } from "../../parallel/mod.ts";
 import {
@@ -15,7 +16,14 @@ import {
 } from "../_harness.ts";
 import { polars } from "../_polars.ts";
 import { columnsOf, type Engines, flights, floats, manyKeys, withNulls } from "./table/data.ts";
-import { type Filter, FLIGHT_FILTERS, FLOAT_FILTERS, int16, THREE_PARTS } from "./table/filters.ts";
+import {
+  type Filter,
+  FLIGHT_FILTERS,
+  FLOAT_FILTERS,
+  int16,
+  QUOTIENT,
+  THREE_PARTS,
+} from "./table/filters.ts";
 import { figures } from "./table/scaling.ts";
 
 /** A race whose contenders are made once its table has been loaded. */
@@ -30,13 +38,40 @@ function close(actual: number[], expected: number[]): void {
   ok(actual.every((value, i) => Math.abs(value - expected[i]!) <= Math.abs(value) * 1e-9));
 }
 
-function counters(filter: Filter): Row["contenders"] {
+/** The same arrays as new columns, of which nothing is remembered. */
+function unfiltered(ds: Dataset): Dataset {
+  const { fields, columns } = contentsOf(ds);
+  return datasetOf(fields, columns.map((column) => ({ ...column })), ds.length);
+}
+
+/** What a filter costs before a kernel runs: planning it, and copying its columns' blocks. */
+function floors(ds: Dataset, text: string): Contender[] {
+  const [few, block] = [ds.head(100), new Uint8Array(2 ** 17)];
+  const read = columnsOf(ds).filter((_, i) => new RegExp(`\\b${ds.columns[i]}\\b`).test(text))
+    .map(({ values }) => new Uint8Array(values.buffer, values.byteOffset, values.byteLength));
+  return [
+    floor("the filter on 100 rows", () => void few.filter(text)),
+    floor("copy its columns", () => {
+      for (const bytes of read) {
+        for (let at = 0; at < bytes.length; at += block.length) {
+          block.set(bytes.subarray(at, at + block.length));
+        }
+      }
+    }),
+  ];
+}
+
+function counters(filter: Filter, prepare = (ds: Dataset) => ds): Row["contenders"] {
   const { text, arquero } = filter;
   // With a bare literal, DuckDB may compare an ENUM as text.
   const where = filter.sql ?? text.replace(/'\w+'/g, "$&::label");
+  const count = (ds: Dataset, job: { pool?: Pool }) =>
+    job.pool ? ds.scan().filter(text).count(job) : ds.filter(text).length;
   return ({ ds, frame, table, sql }, pool) => [
-    ...ours(pool, (job) => job.pool ? ds.scan().filter(text).count(job) : ds.filter(text).length),
+    ...ours(pool, (job) => count(prepare(ds), job)),
     ...polars(() => frame.lazy().select(filter.polars.sum()), (result) => result.row(0)[0]),
+    // Not last, where they would warm the caches for our next turn.
+    ...floors(ds, text),
     peer("DuckDB", 2, async () => (await sql(`select count(*) from t where ${where}`))[0]),
     ...arquero ? [peer("arquero", 1, () => table.filter(arquero).numRows())] : [],
   ];
@@ -123,14 +158,26 @@ const FLIGHT_ROWS: Row[] = [
   },
 ];
 
+/** A column's first filters read it whole. Later ones, and so the median round, use its sketch. */
 function floatRows(table: string): Row[] {
-  return FLOAT_FILTERS.map((filter) => ({
-    work: `${table}: count of ${filter.text}`,
-    headline: "Count a filter on float64 columns, with and without nulls",
-    contenders: counters(filter),
-    targets: [{ against: "fastest", ratio: 1.2 }],
-    rounds: 11,
-  }));
+  const targets = [{ against: "fastest", ratio: 1.2 }];
+  const [first] = FLOAT_FILTERS as [Filter];
+  return [
+    {
+      work: `${table}, never filtered before: count of ${first.text}`,
+      headline: "Count a filter on float64 columns, the first three times",
+      contenders: counters(first, unfiltered),
+      targets,
+    },
+    ...FLOAT_FILTERS.map((filter) => ({
+      work: `${table}: count of ${filter.text}`,
+      headline: "The same from the fifth time on, when the columns have sketches",
+      contenders: counters(filter),
+      targets,
+      rounds: 11,
+    })),
+    { work: `${table}: count of ${QUOTIENT.text}`, contenders: counters(QUOTIENT), targets },
+  ];
 }
 
 const KEY_ROWS: Row[] = ["number", "text"].map((key) => ({

@@ -2,17 +2,27 @@
 import { Logic } from "../../expr_codes";
 import { startOf, strideOf } from "./operand";
 
-export function logic(operation: Logic, a: usize, b: usize, out: usize, rows: usize): void {
-  for (let at: usize = 0; at * 8 < rows; at += 16) {
-    const left = v128.load(a + at);
-    const right = v128.load(b + at);
-    let result: v128;
-    if (operation == Logic.And) result = v128.and(left, right);
-    else if (operation == Logic.Or) result = v128.or(left, right);
-    else if (operation == Logic.AndNot) result = v128.andnot(left, right);
-    else result = v128.xor(left, right);
-    v128.store(out + at, result);
+function combine(operation: Logic, a: v128, b: v128): v128 {
+  if (operation == Logic.And) return v128.and(a, b);
+  if (operation == Logic.Or) return v128.or(a, b);
+  return operation == Logic.AndNot ? v128.andnot(a, b) : v128.xor(a, b);
+}
+
+function logicLoop(operation: Logic, a: usize, b: usize, out: usize, rows: usize): void {
+  for (const end = out + (rows + 7) / 8; out < end; a += 64, b += 64, out += 64) {
+    v128.store(out, inline.always(combine(operation, v128.load(a), v128.load(b))));
+    v128.store(out, inline.always(combine(operation, v128.load(a, 16), v128.load(b, 16))), 16);
+    v128.store(out, inline.always(combine(operation, v128.load(a, 32), v128.load(b, 32))), 32);
+    v128.store(out, inline.always(combine(operation, v128.load(a, 48), v128.load(b, 48))), 48);
   }
+}
+
+/** Works in whole lines of 64 bytes. */
+export function logic(op: Logic, a: usize, b: usize, out: usize, rows: usize): void {
+  if (op == Logic.And) inline.always(logicLoop(Logic.And, a, b, out, rows));
+  else if (op == Logic.Or) inline.always(logicLoop(Logic.Or, a, b, out, rows));
+  else if (op == Logic.AndNot) inline.always(logicLoop(Logic.AndNot, a, b, out, rows));
+  else inline.always(logicLoop(Logic.Xor, a, b, out, rows));
 }
 
 /** The 64 bits from `row` on, with those past the last row cleared. */

@@ -42,6 +42,11 @@ export const FLIGHT_FILTERS: readonly Filter[] = [
     sql: "date >= timestamp '2001-03-01' and delay > 0",
     polars: pl.col("date").gtEq(pl.lit(new Date("2001-03-01"))).and(delay.gt(int16(0))),
   },
+  { text: "delay < 0 or distance > 2000", polars: delay.lt(int16(0)).or(distance.gt(int16(2000))) },
+  { text: "delay > 0.1 * distance", polars: delay.gt(distance.mul(0.1)) },
+  { text: "delay / distance > 0.1", polars: delay.cast(pl.Float64).div(distance).gt(0.1) },
+  { text: "origin = destination", polars: pl.col("origin").eq(pl.col("destination")) },
+  { text: "hour(date) = 7", polars: pl.col("date").dt.hour().eq(pl.lit(7).cast(pl.Int8)) },
 ];
 
 const [A, B, C] = [pl.col("A"), pl.col("B"), pl.col("C")];
@@ -51,3 +56,6 @@ export const FLOAT_FILTERS: readonly Filter[] = [
   { text: "A > 45 and B < 0 and C > 0", polars: A.gt(45).and(B.lt(0)).and(C.gt(0)) },
   { text: "A * B + C > 100", polars: A.mul(B).add(C).gt(100) },
 ];
+
+/** No sketch can estimate a quotient of columns. */
+export const QUOTIENT: Filter = { text: "A / B > 2", polars: A.div(B).gt(2) };
