@@ -1,5 +1,8 @@
 import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
+import { Arena } from "../../asm/arena.ts";
+import { binary, type Kernels } from "../../asm/expr.gen.ts";
+import { Lane, Unary } from "../../asm/expr_codes.ts";
 import { enterAsync, tempDir } from "../../contextlib/mod.ts";
 import { type JobOptions, Pool, sharedArray } from "../../parallel/mod.ts";
 import {
@@ -48,6 +51,16 @@ function agree(actual: number[], expected: number[]): void {
   actual.forEach((value, i) =>
     assert.ok(Math.abs(value - expected[i]!) <= 1e-5 * Math.max(1, expected[i]!))
   );
+}
+
+/** The exponentials of so many float32s, with no memory to wait for. */
+function expInCache(count: number): void {
+  const [arena, block] = [Arena.lease<Kernels>(binary), 2 ** 12];
+  const [from, to] = [arena.write(new Float32Array(block).fill(-1)), arena.allocate(block * 4)];
+  for (let done = 0; done < count; done += block) {
+    arena.kernels.unary(Lane.F32, Unary.Exp, from, to, block);
+  }
+  arena.release();
 }
 
 /** One Python process, which keeps the data and times each work by its own clock. */
@@ -128,6 +141,7 @@ const suite: Suite = async function* () {
       ...ours((job) => compute(FORMULA, { v }, { ...job, out })),
       python.peer("NumPy, with out=", "formula into out"),
       copy,
+      floor("the exp kernel alone", () => expInCache(v.data.length)),
     ],
     targets: [{ against: "NumPy", ratio: 1.5 }],
   });

@@ -93,27 +93,19 @@ Deno.test("integers and nulls keep their values at every length and width", asyn
   assert.deepEqual(parse(longs, "bigint").values, longs);
 });
 
-Deno.test("a short cell beside an integer is read as it is alone", async () => {
-  const cell = fc.string({
-    unit: fc.constantFrom(..."000111555999999--..+ /:e"),
-    maxLength: 17,
-    size: "max",
-  });
-  for (const text of await fc.sample(cell, { seed: 8, numRuns: 6000, unbiased: true })) {
+Deno.test("a short cell among integers is read as it is alone, in any lane", async () => {
+  const unit = fc.constantFrom(..."000111555999999--..+ /:e");
+  const cell = fc.oneof(...[5, 17].map((maxLength) => fc.string({ unit, maxLength, size: "max" })));
+  for (const text of await fc.sample(cell, { seed: 8, numRuns: 9000, unbiased: true })) {
     // After a word for null, the loops for plain numbers have stopped.
     const alone = parse(["NA", text], "number");
-    const [left, right] = [parse([text, 7], "number"), parse([-12, text], "number")];
-    assert.deepEqual(
-      [left.traits | NUMBER, right.traits | NUMBER],
-      Array(2).fill(alone.traits | NUMBER),
-      text,
-    );
-    if (!alone.fits) continue;
-    assert.deepEqual(
-      [...left.values, ...right.values],
-      [alone.values[1], 7, -12, alone.values[1]],
-      text,
-    );
+    for (const others of [[-12], [7, -999, 1000]]) {
+      for (let lane = 0; lane <= others.length; lane++) {
+        const { traits, values } = parse(others.toSpliced(lane, 0, text), "number");
+        assert.equal(traits | NUMBER, alone.traits | NUMBER, text);
+        if (alone.fits) assert.deepEqual(values, others.toSpliced(lane, 0, alone.values[1]), text);
+      }
+    }
   }
 });
 

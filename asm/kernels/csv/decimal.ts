@@ -53,10 +53,15 @@ export function lastDigits(end: usize, count: usize): v128 {
   return v128.and(digits, i8x16.lt_s(distances, i8x16.splat(<i8> count)));
 }
 
-/** The two numbers of eight digits, as the low two i32: joined in pairs, fours and eights. */
-export function joinEights(digits: v128): v128 {
+/** The four numbers of four digits, as i32. */
+export function joinFours(digits: v128): v128 {
   const pairs = i16x8.shr_u(i16x8.mul(digits, i16x8.splat(0x0a01)), 8);
-  const fours = i32x4.dot_i16x8_s(pairs, i32x4.splat(0x1_0000 + 100));
+  return i32x4.dot_i16x8_s(pairs, i32x4.splat(0x1_0000 + 100));
+}
+
+/** The two numbers of eight digits, as the low two i32. */
+export function joinEights(digits: v128): v128 {
+  const fours = inline.always(joinFours(digits));
   return i32x4.dot_i16x8_s(i16x8.narrow_i32x4_s(fours, fours), i32x4.splat(0x1_0000 + 10_000));
 }
 

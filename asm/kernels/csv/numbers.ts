@@ -13,7 +13,7 @@ import {
   ZEROS,
 } from "./decimal";
 import { MAX_DIGITS, minusLength, parseNumber } from "./notation";
-import { decimalTraits, parseIntegerPairs, parseShortDecimals } from "./plain_numbers";
+import { decimalTraits, parseIntegers, parseShortDecimals } from "./plain_numbers";
 
 /**
  * Digits, a point and digits, at most 19 in all and 7 before the point; else 0. The lengths follow
@@ -51,7 +51,7 @@ export function parseNumbers(
   values: usize,
   traits: usize,
 ): u32 {
-  const integers = parseIntegerPairs(cells, count, values, traits);
+  const integers = parseIntegers(cells, count, values, traits);
   let all: u32 = integers ? NUMBER : 0;
   const plain = decimal == POINT
     ? parseShortDecimals(cells, integers, count, values, traits)

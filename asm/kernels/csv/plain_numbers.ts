@@ -2,9 +2,7 @@
 // so that its variables stay in registers. They store what `parseNumbers` would.
 import { FRACTION, NEEDS_POINT, NUMBER, UNSURE_POINT } from "../../csv_codes";
 import { byteAt, MINUS, POINT, ZERO } from "./bytes";
-import { appendVector, exactPower, joinEights } from "./decimal";
-
-const EACH_BYTE: u64 = 0x0101010101010101;
+import { appendVector, exactPower, joinEights, joinFours } from "./decimal";
 
 /** Of a number with a point. In 1.234, it may separate thousands. */
 export function decimalTraits(whole: usize, places: usize, isZero: u32): u32 {
@@ -12,38 +10,78 @@ export function decimalTraits(whole: usize, places: usize, isZero: u32): u32 {
   return select<u32>(NUMBER | UNSURE_POINT, NUMBER | FRACTION | NEEDS_POINT, isUnsure);
 }
 
+/** In each lane, the bytes that end one of the cells at `at`. */
+function lastBytes<Lane>(at: usize): v128 {
+  const size = sizeof<Lane>();
+  const first = v128.load_zero<Lane>(load<u32>(at, 4) - size);
+  const two = v128.load_lane<Lane>(load<u32>(at, 12) - size, first, 1);
+  if (size == 8) return two;
+  const three = v128.load32_lane(load<u32>(at, 20) - 4, two, 2);
+  return v128.load32_lane(load<u32>(at, 28) - 4, three, 3);
+}
+
+/** The length of each of those cells, less 1, in the low 32 bits of its lane. */
+function topsOf<Lane>(at: usize): v128 {
+  const a = v128.load(at), one = i32x4.splat(1);
+  if (sizeof<Lane>() == 8) return i64x2.shr_u(i32x4.sub(i32x4.sub(a, i64x2.shl(a, 32)), one), 32);
+  const b = v128.load(at, 16);
+  return i32x4.sub(
+    i32x4.sub(i32x4.shuffle(a, b, 1, 3, 5, 7), i32x4.shuffle(a, b, 0, 2, 4, 6)),
+    one,
+  );
+}
+
+function storeIntegers<Lane>(out: usize, digits: v128, isMinus: v128): void {
+  const signs = v128.shl<Lane>(v128.ne<Lane>(isMinus, i8x16.splat(0)), 8 * sizeof<Lane>() - 1);
+  if (sizeof<Lane>() == 8) {
+    return v128.store(
+      out,
+      v128.or(f64x2.convert_low_i32x4_s(inline.always(joinEights(digits))), signs),
+    );
+  }
+  const four = v128.or(f32x4.convert_i32x4_s(inline.always(joinFours(digits))), signs);
+  v128.store(out, f64x2.promote_low_f32x4(four));
+  v128.store(out, f64x2.promote_low_f32x4(i64x2.shuffle(four, four, 1, 1)), 16);
+}
+
 /**
- * Parses cells two at a time while both are integers of up to 8 bytes with no leading zero, and
- * returns how many it has parsed. Each half of a vector takes the 8 bytes that end a cell.
+ * From `row` on, parses a cell in each lane of a vector, while all are integers that fit a lane and
+ * have no leading zero. Returns the row that it stopped at.
  */
-export function parseIntegerPairs(cells: usize, count: i32, values: usize, traits: usize): i32 {
-  const places = i64x2.splat(0x0001020304050607), isLast = i8x16.eq(places, i8x16.splat(0));
-  let row = 0;
-  for (; row + 2 <= count; row += 2) {
-    const at = cells + (row << 3), ends = load<u32>(at, 4), nextEnd = load<u32>(at, 12);
-    const top = ends - load<u32>(at) - 1, nextTop = nextEnd - load<u32>(at, 8) - 1;
-    if ((top | nextTop) > 7) break;
-    const bytes = v128.load64_lane(nextEnd - 8, v128.load64_zero(ends - 8), 1);
-    const tops = i64x2.replace_lane(i64x2.splat(EACH_BYTE * top), 1, EACH_BYTE * nextTop);
+function parseInLanes<Lane>(cells: usize, row: i32, count: i32, values: usize, traits: usize): i32 {
+  const size = <i32> sizeof<Lane>(), step = 16 / size;
+  const places = size == 8 ? i64x2.splat(0x0001020304050607) : i32x4.splat(0x00010203);
+  const isLast = i8x16.eq(places, i8x16.splat(0));
+  for (; row + step <= count; row += step) {
+    const at = cells + (row << 3), lengths = inline.always(topsOf<Lane>(at));
+    if (v128.any_true(i32x4.shr_u(lengths, size == 8 ? 3 : 2))) break;
+    const bytes = inline.always(lastBytes<Lane>(at));
+    const tops = size == 8
+      ? i8x16.shuffle(lengths, lengths, 0, 0, 0, 0, 0, 0, 0, 0, 8, 8, 8, 8, 8, 8, 8, 8)
+      : i32x4.mul(lengths, i32x4.splat(0x01010101));
     const isFirst = i8x16.eq(places, tops);
     const isMinus = v128.and(isFirst, i8x16.eq(bytes, i8x16.splat(<i8> MINUS)));
     const digits = v128.andnot(
       i8x16.sub(bytes, i8x16.splat(<i8> ZERO)),
       v128.or(i8x16.gt_s(places, tops), isMinus),
     );
-    const isLead = v128.or(v128.xor(isFirst, isMinus), i64x2.shl(isMinus, 8));
+    const isLead = v128.or(v128.xor(isFirst, isMinus), v128.shl<Lane>(isMinus, 8));
     const isPadded = v128.and(isLead, i8x16.eq(digits, i8x16.splat(0)));
     const faults = v128.or(
       i8x16.sub_sat_u(digits, i8x16.splat(9)),
       v128.bitselect(isMinus, isPadded, isLast),
     );
     if (v128.any_true(faults)) break;
-    const magnitudes = f64x2.convert_low_i32x4_s(inline.always(joinEights(digits)));
-    const signs = i64x2.shl(i64x2.ne(isMinus, i8x16.splat(0)), 63);
-    v128.store(values + (row << 3), v128.or(magnitudes, signs));
-    store<u64>(traits + (row << 2), <u64> NUMBER << 32 | NUMBER);
+    inline.always(storeIntegers<Lane>(values + (row << 3), digits, isMinus));
+    v128.store(traits + (row << 2), i32x4.splat(NUMBER));
   }
   return row;
+}
+
+/** Four cells at a time while they have up to 4 bytes, and then two. Returns how many it parsed. */
+export function parseIntegers(cells: usize, count: i32, values: usize, traits: usize): i32 {
+  const short = parseInLanes<i32>(cells, 0, count, values, traits);
+  return parseInLanes<i64>(cells, short, count, values, traits);
 }
 
 /**
