@@ -1,5 +1,6 @@
 // Digits to float64, rounded as `Number` rounds them.
 import { MAX_POWER, MIN_POWER } from "../../csv_codes";
+import { lastBytesMask, Vector, vector } from "./vectors";
 
 // deno-fmt-ignore
 const EXACT_POWERS = memory.data<f64>([
@@ -48,21 +49,19 @@ export function appendDigits(mantissa: u64, digits: u64, count: usize): u64 {
 
 /** The values of the `count` (up to 16) digits before `end`, with zeros before them. */
 export function lastDigits(end: usize, count: usize): v128 {
-  const distances = i8x16(15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0);
-  const digits = i8x16.sub(v128.load(end - 16), i8x16.splat(0x30));
-  return v128.and(digits, i8x16.lt_s(distances, i8x16.splat(<i8> count)));
+  return v128.and(i8x16.sub(v128.load(end - 16), vector(Vector.Zeros)), lastBytesMask(count));
 }
 
 /** The four numbers of four digits, as i32. */
 export function joinFours(digits: v128): v128 {
-  const pairs = i16x8.shr_u(i16x8.mul(digits, i16x8.splat(0x0a01)), 8);
-  return i32x4.dot_i16x8_s(pairs, i32x4.splat(0x1_0000 + 100));
+  const pairs = i16x8.shr_u(i16x8.mul(digits, vector(Vector.Tens)), 8);
+  return i32x4.dot_i16x8_s(pairs, vector(Vector.Hundreds));
 }
 
 /** The two numbers of eight digits, as the low two i32. */
 export function joinEights(digits: v128): v128 {
   const fours = inline.always(joinFours(digits));
-  return i32x4.dot_i16x8_s(i16x8.narrow_i32x4_s(fours, fours), i32x4.splat(0x1_0000 + 10_000));
+  return i32x4.dot_i16x8_s(i16x8.narrow_i32x4_s(fours, fours), vector(Vector.TenThousands));
 }
 
 /** As `appendDigits`, for what `lastDigits` gives. */

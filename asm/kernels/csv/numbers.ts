@@ -14,6 +14,7 @@ import {
 } from "./decimal";
 import { MAX_DIGITS, minusLength, parseNumber } from "./notation";
 import { decimalTraits, parseIntegers, parseShortDecimals } from "./plain_numbers";
+import { Vector, vector } from "./vectors";
 
 /**
  * Digits, a point and digits, at most 19 in all and 7 before the point; else 0. The lengths follow
@@ -34,7 +35,7 @@ function parseDecimal(first: usize, end: usize, minus: usize, powers: usize, out
     last = 16;
   }
   const digits = inline.always(lastDigits(end, last));
-  if (!i8x16.all_true(i8x16.le_u(digits, i8x16.splat(9)))) return 0;
+  if (!i8x16.all_true(i8x16.le_u(digits, vector(Vector.Nines)))) return 0;
   mantissa = inline.always(appendVector(mantissa, digits, last));
   const value = inline.always(scale(mantissa, -<i32> places, powers));
   if (value != value) return 0;

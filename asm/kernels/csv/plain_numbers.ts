@@ -1,8 +1,9 @@
 // Loops for the commonest numbers. Each stops at the first cell of another kind, and calls nothing,
 // so that its variables stay in registers. They store what `parseNumbers` would.
 import { FRACTION, NEEDS_POINT, NUMBER, UNSURE_POINT } from "../../csv_codes";
-import { byteAt, MINUS, POINT, ZERO } from "./bytes";
-import { appendVector, exactPower, joinEights, joinFours } from "./decimal";
+import { byteAt, MINUS, ZERO } from "./bytes";
+import { exactPower, joinEights, joinFours } from "./decimal";
+import { firstBytesMask, lastBytesMask, Vector, vector } from "./vectors";
 
 /** Of a number with a point. In 1.234, it may separate thousands. */
 export function decimalTraits(whole: usize, places: usize, isZero: u32): u32 {
@@ -50,7 +51,7 @@ function storeIntegers<Lane>(out: usize, digits: v128, isMinus: v128): void {
  */
 function parseInLanes<Lane>(cells: usize, row: i32, count: i32, values: usize, traits: usize): i32 {
   const size = <i32> sizeof<Lane>(), step = 16 / size;
-  const places = size == 8 ? i64x2.splat(0x0001020304050607) : i32x4.splat(0x00010203);
+  const places = vector(size == 8 ? Vector.PlacesIn8 : Vector.PlacesIn4);
   const isLast = i8x16.eq(places, i8x16.splat(0));
   for (; row + step <= count; row += step) {
     const at = cells + (row << 3), lengths = inline.always(topsOf<Lane>(at));
@@ -60,15 +61,15 @@ function parseInLanes<Lane>(cells: usize, row: i32, count: i32, values: usize, t
       ? i8x16.shuffle(lengths, lengths, 0, 0, 0, 0, 0, 0, 0, 0, 8, 8, 8, 8, 8, 8, 8, 8)
       : i32x4.mul(lengths, i32x4.splat(0x01010101));
     const isFirst = i8x16.eq(places, tops);
-    const isMinus = v128.and(isFirst, i8x16.eq(bytes, i8x16.splat(<i8> MINUS)));
+    const isMinus = v128.and(isFirst, i8x16.eq(bytes, vector(Vector.Minuses)));
     const digits = v128.andnot(
-      i8x16.sub(bytes, i8x16.splat(<i8> ZERO)),
+      i8x16.sub(bytes, vector(Vector.Zeros)),
       v128.or(i8x16.gt_s(places, tops), isMinus),
     );
     const isLead = v128.or(v128.xor(isFirst, isMinus), v128.shl<Lane>(isMinus, 8));
     const isPadded = v128.and(isLead, i8x16.eq(digits, i8x16.splat(0)));
     const faults = v128.or(
-      i8x16.sub_sat_u(digits, i8x16.splat(9)),
+      i8x16.sub_sat_u(digits, vector(Vector.Nines)),
       v128.bitselect(isMinus, isPadded, isLast),
     );
     if (v128.any_true(faults)) break;
@@ -84,9 +85,61 @@ export function parseIntegers(cells: usize, count: i32, values: usize, traits: u
   return parseInLanes<i64>(cells, short, count, values, traits);
 }
 
+const STRIP_ROWS = 64;
+/** For each row of a strip, the f64 power of ten that its digits are divided by, with its sign. */
+const DIVISORS = memory.data((STRIP_ROWS + 1) * 8, 16);
+
+/**
+ * Stores the digits of each cell in `values`, as two u32 of eight digits each, and its divisor.
+ * Returns how many cells it has read. The digits before the point move up over it.
+ */
+function readDigits(cells: usize, count: i32, values: usize, traits: usize): i32 {
+  let row = 0;
+  for (; row < count; row++) {
+    const start = load<u32>(cells + (row << 3)), end = load<u32>(cells + (row << 3), 4);
+    let eights = i32x4.splat(0), divisor = reinterpret<u64>(1.0), found: u32 = 0;
+    if (start) {
+      const minus = <u32> (byteAt(start) == MINUS), length = end - start - minus;
+      if (length - 1 >= 15) break;
+      const bytes = v128.load(end - 16), isZero = <u32> (byteAt(start + minus) == ZERO);
+      const points = <u32> i8x16.bitmask(i8x16.eq(bytes, vector(Vector.Points))) >> (16 - length);
+      const whole = ctz(points | 1 << length), hasPoint = <u32> (points != 0);
+      const places = length - whole - hasPoint;
+      const digits = i8x16.swizzle(
+        v128.and(i8x16.sub(bytes, vector(Vector.Zeros)), lastBytesMask(length)),
+        i8x16.add(vector(Vector.Lanes), firstBytesMask((16 - places) * hasPoint)),
+      );
+      if (whole - 1 >= select<u32>(1, 7, isZero) || places < hasPoint) break;
+      if (v128.any_true(i8x16.sub_sat_u(digits, vector(Vector.Nines)))) break;
+      eights = inline.always(joinEights(digits));
+      divisor = reinterpret<u64>(inline.always(exactPower(places))) | <u64> minus << 63;
+      found = select<u32>(inline.always(decimalTraits(whole, places, isZero)), NUMBER, hasPoint);
+    }
+    v128.store64_lane(values + (row << 3), eights, 0);
+    store<u64>(DIVISORS + (row << 3), divisor);
+    store<u32>(traits + (row << 2), found);
+  }
+  return row;
+}
+
+/** Turns what `readDigits` stored into f64s, two at a time. Fifteen digits are exact in an f64. */
+function divideDigits(values: usize, count: i32): void {
+  const scale = f64x2.splat(1e8);
+  for (let at: usize = 0; at < <usize> count << 3; at += 16) {
+    const halves = v128.load(values + at);
+    const high = f64x2.convert_low_i32x4_s(i32x4.shuffle(halves, halves, 0, 2, 0, 2));
+    const low = f64x2.convert_low_i32x4_s(i32x4.shuffle(halves, halves, 1, 3, 1, 3));
+    v128.store(
+      values + at,
+      f64x2.div(f64x2.add(f64x2.mul(high, scale), low), v128.load(at, DIVISORS)),
+    );
+  }
+}
+
 /**
  * From `row` on, parses nulls and numbers of up to 15 bytes after their sign, with at most 7 digits
- * before a point. Returns the row that it stopped at. The digits before the point move up over it.
+ * before a point. Returns the row that it stopped at, whose value it may have written over. Two short
+ * loops over a strip beat one long one, whose steps all wait on each other.
  */
 export function parseShortDecimals(
   cells: usize,
@@ -95,31 +148,10 @@ export function parseShortDecimals(
   values: usize,
   traits: usize,
 ): i32 {
-  const lanes = i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
-  for (; row < count; row++) {
-    const start = load<u32>(cells + (row << 3)), end = load<u32>(cells + (row << 3), 4);
-    let value: u64 = 0, found: u32 = 0;
-    if (start) {
-      const minus = <u32> (byteAt(start) == MINUS), length = end - start - minus;
-      if (length - 1 >= 15) break;
-      const bytes = v128.load(end - 16), isZero = <u32> (byteAt(start + minus) == ZERO);
-      const points = <u32> i8x16.bitmask(i8x16.eq(bytes, i8x16.splat(<i8> POINT))) >> (16 - length);
-      const whole = ctz(points | 1 << length), hasPoint = <u32> (points != 0);
-      const places = length - whole - hasPoint;
-      const inCell = i8x16.gt_s(lanes, i8x16.splat(<i8> (15 - length)));
-      const moves = i8x16.lt_s(lanes, i8x16.splat(<i8> ((16 - places) * hasPoint)));
-      const digits = i8x16.swizzle(
-        v128.and(i8x16.sub(bytes, i8x16.splat(<i8> ZERO)), inCell),
-        i8x16.add(lanes, moves),
-      );
-      if (whole - 1 >= select<u32>(1, 7, isZero) || places < hasPoint) break;
-      if (v128.any_true(i8x16.sub_sat_u(digits, i8x16.splat(9)))) break;
-      const mantissa = <f64> <i64> inline.always(appendVector(0, digits, 0));
-      value = reinterpret<u64>(mantissa / inline.always(exactPower(places))) | <u64> minus << 63;
-      found = select<u32>(inline.always(decimalTraits(whole, places, isZero)), NUMBER, hasPoint);
-    }
-    store<u64>(values + (row << 3), value);
-    store<u32>(traits + (row << 2), found);
+  for (let read = STRIP_ROWS; read == STRIP_ROWS; row += read) {
+    const out = values + (row << 3);
+    read = readDigits(cells + (row << 3), min(count - row, STRIP_ROWS), out, traits + (row << 2));
+    divideDigits(out, read);
   }
   return row;
 }
