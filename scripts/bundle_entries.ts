@@ -18,10 +18,14 @@ function nameOf(module: string): string {
   return `_${fromRoot(module).replace(/\.ts$/, "").replace(/\/_?/g, ".")}`;
 }
 
-/** The documentation is left out, as editors and JSR take it from the source. */
 async function toJavaScript(source: string): Promise<string> {
-  const { code } = await transform(source, { loader: "ts" });
-  return code.replace(/^ *\/\*\*[^]*?\*\/\n/gm, "");
+  return (await transform(source, { loader: "ts" })).code;
+}
+
+/** Names are kept for stack traces, and so is a file with a comment that users' bundlers heed. */
+async function compact(code: string): Promise<string> {
+  if (code.includes("webpackIgnore")) return code;
+  return (await transform(code, { minifyWhitespace: true })).code;
 }
 
 /** The text of each file of `bundle/`, by its name. */
@@ -39,7 +43,7 @@ export async function bundleEntries(): Promise<Map<string, string>> {
       isResolved ? id.endsWith(".gen.ts") : !id.startsWith(".") && !id.startsWith(ROOT),
     // Every branch stays, so the bundle does just what the source does.
     treeshake: false,
-    plugins: [{ name: "typescript", transform: toJavaScript }],
+    plugins: [{ name: "esbuild", transform: toJavaScript, renderChunk: compact }],
     onwarn(warning) {
       throw new Error(`Cannot bundle the entry points: ${warning.message}`);
     },

@@ -4,7 +4,7 @@ import { existsSync } from "node:fs";
 import { dirname } from "node:path";
 import { dataPath, duckdb, flightsCsv } from "../_flights.ts";
 import { type Contender, figure, median, race, type Suite, wanted } from "../_harness.ts";
-import { local, runDeno } from "./streaming/process.ts";
+import { local, runCommand, runDeno } from "./streaming/process.ts";
 
 const LATE_FROM_SFO = "delay > 60 and origin = 'SFO'";
 const COPIES = 10;
@@ -37,13 +37,7 @@ function withal(input: string, where: string, output?: string) {
     "2",
     ...output ? ["-o", output] : ["--count"],
   ];
-  return runDeno([
-    "--config",
-    local("deno.json"),
-    ...permissions,
-    local("bundle/cli.js"),
-    ...command,
-  ]);
+  return runCommand(permissions, command);
 }
 
 function duck(sql: string) {

@@ -5,7 +5,7 @@ import { gunzipSync, gzipSync } from "node:zlib";
 import { enterAsync, tempDir } from "../../contextlib/mod.ts";
 import { readVolume, stats } from "../../voxel/mod.ts";
 import { type Contender, figure, race, type Suite, wanted } from "../_harness.ts";
-import { local, runDeno } from "./streaming/process.ts";
+import { local, runCommand } from "./streaming/process.ts";
 import { series, t1 } from "./voxel/scans.ts";
 
 const FORMULA = ["--then", "where(v > 100, exp(-v / 500), 0)"];
@@ -23,13 +23,7 @@ function withal(input: string, steps: string[], output: string) {
     `--allow-write=${dirname(output)}`,
   ];
   const command = ["voxel", input, ...steps, "-o", output];
-  return runDeno([
-    "--config",
-    local("deno.json"),
-    ...permissions,
-    local("bundle/cli.js"),
-    ...command,
-  ]);
+  return runCommand(permissions, command);
 }
 
 async function nibabel(job: string, input: string, output: string): Promise<{ ms: number }> {

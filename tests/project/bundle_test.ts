@@ -1,11 +1,21 @@
 // The examples in the docs, and the tests of installs, run on the bundle. This checks its outline.
 import assert from "node:assert/strict";
 import { posix } from "node:path";
+import ts from "typescript";
 import config from "../../deno.json" with { type: "json" };
 import { SOURCES } from "../../scripts/entry_points.ts";
-import { importsOf, ROOT } from "./_imports.ts";
+import { loadedFirstBy, ROOT } from "./_imports.ts";
 
 const load = (file) => import(new URL(file, ROOT).href);
+
+function importsOfChunk(file) {
+  const { importedFiles } = ts.preProcessFile(
+    Deno.readTextFileSync(new URL(file, ROOT)).replaceAll("import(", "("),
+  );
+  return importedFiles.map(({ fileName }) =>
+    fileName.startsWith(".") ? posix.join("bundle", fileName) : fileName
+  );
+}
 
 /** The packages and the embedded files that are loaded before a module runs, and the rest's count. */
 function loadedBy(entry) {
@@ -13,11 +23,9 @@ function loadedBy(entry) {
   const isHeavy = (file) => file.endsWith(".gen.ts") || !/\.[jt]s$/.test(file);
   for (const file of loaded) {
     if (isHeavy(file)) continue;
-    const code = Deno.readTextFileSync(new URL(file, ROOT)).replace(
-      /^(import|export) (.*)'(.*)';$/gm,
-      '$1 $2"$3";',
-    );
-    for (const { kind, target } of importsOf(file, code)) if (kind === "value") loaded.add(target);
+    for (const target of file.endsWith(".ts") ? loadedFirstBy(file) : importsOfChunk(file)) {
+      loaded.add(target);
+    }
   }
   return { heavy: [...loaded].filter(isHeavy).sort(), count: loaded.size };
 }

@@ -29,3 +29,8 @@ export async function runDeno(
   if (!success) throw new Error(`deno run ${args.join(" ")} failed`);
   return { out: new TextDecoder().decode(stdout).trim(), ms: performance.now() - start, megabytes };
 }
+
+/** Runs the `withal` command as it is published. */
+export function runCommand(permissions: string[], args: string[]): ReturnType<typeof runDeno> {
+  return runDeno(["--config", local("deno.json"), ...permissions, local("bundle/cli.js"), ...args]);
+}
