@@ -463,7 +463,8 @@ export class Dataset<out Row extends object = UnknownRow> {
   scan(): Scan<Row> {
     return wrapPlan({
       kind: "source",
-      open: async () => (await import("./formats/memory/_read.ts")).openTable(this.#table),
+      open: async (options) =>
+        (await import("./formats/memory/_read.ts")).openTable(this.#table, options),
     });
   }
 

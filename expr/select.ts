@@ -89,7 +89,7 @@ function tryToSelect(
   let [count, isStopped] = [0, false];
   program.run([bits, failed, open], (length, start) => {
     count += program.takeBits(bits, length, bitmap, start);
-    if (open) { for (const row of program.listBits(open, length, start)) doubts.push(row); }
+    for (const row of open ? program.listBits(open, length, start) : []) doubts.push(row);
     isStopped = failed
       ? !program.kernels.isUniform(0, failed.at, length)
       : doubts.length * ROWS_PER_DOUBT > start + length;

@@ -2,6 +2,7 @@
 import type { Column } from "../../../column/column.ts";
 import { moveColumn, toShared } from "../../../column/share.ts";
 import { batchOfColumn } from "../../../column/take.ts";
+import type { JobOptions } from "../../../parallel/job.ts";
 import { type Batch, type Table, tableWorker } from "../../_table.ts";
 import { operatorOf } from "../../plan/_pipeline.ts";
 import type { ReadRequest, Splits, TableReader } from "../_format.ts";
@@ -11,17 +12,17 @@ const BATCH_ROWS = 2 ** 18;
 /** Results that must be merged are cheaper from few batches: about so many, up to this size. */
 const [MERGED_BATCHES, MERGED_BATCH_ROWS] = [12, 2 ** 21];
 /** A count is the same however it is cut, and so quick that each batch shows. */
-const [COUNTED_BATCHES, COUNTED_BATCH_ROWS] = [4, 2 ** 21];
+const [COUNTS_PER_WORKER, COUNTED_BATCH_ROWS] = [2, 2 ** 21];
 
 interface RowRange {
   readonly start: number;
   readonly end: number;
 }
 
-export function openTable(table: Table): TableReader {
+export function openTable(table: Table, options: JobOptions): TableReader {
   return {
     fields: table.fields,
-    read: (request) => splitsOf(table, request),
+    read: (request) => splitsOf(table, request, options),
     [Symbol.asyncDispose]: () => Promise.resolve(),
   };
 }
@@ -29,6 +30,7 @@ export function openTable(table: Table): TableReader {
 function splitsOf(
   table: Table,
   { columns, pipeline: { transforms, sink } }: ReadRequest,
+  { pool }: JobOptions,
 ): Splits<RowRange, Dictionaries> {
   const operator = operatorOf(sink);
   // Joining batches again would cost more than a pool saves on the join.
@@ -46,7 +48,8 @@ function splitsOf(
     const rest = total - 2 * usualRows;
     if (start < 2 * usualRows) return usualRows;
     if (operator.itemsOf) return shareOf(rest, MERGED_BATCHES, MERGED_BATCH_ROWS);
-    return sink.kind === "count" ? shareOf(rest, COUNTED_BATCHES, COUNTED_BATCH_ROWS) : usualRows;
+    if (sink.kind !== "count") return usualRows;
+    return shareOf(rest, COUNTS_PER_WORKER * (pool?.size || 1), COUNTED_BATCH_ROWS);
   }
   let next = 0;
   function* ranges(): Generator<RowRange> {
