@@ -45,7 +45,7 @@ export interface Cost {
 /** Tests change these, so that no test depends on how fast the machine is. */
 export const thresholds = {
   /** Below this, handing out the parts takes a good share of what the workers save. */
-  poolNanoseconds: 4e6,
+  poolNanoseconds: 12e6,
   /** Workers are slow to start, so a pool is left alone until its jobs add up to this. */
   startNanoseconds: 15e6,
   /** Work must cost three times as much as copying its bytes for the workers does. */
