@@ -45,7 +45,7 @@ export interface Cost {
 /** Tests change these, so that no test depends on how fast the machine is. */
 export const thresholds = {
   /** Below this, handing out the parts takes a good share of what the workers save. */
-  poolNanoseconds: 12e6,
+  poolNanoseconds: 4e6,
   /** Workers are slow to start, so a pool is left alone until its jobs add up to this. */
   startNanoseconds: 15e6,
   /** Work must cost three times as much as copying its bytes for the workers does. */
@@ -55,6 +55,8 @@ export const thresholds = {
 };
 
 const DEFAULT_DEPTH = 3;
+/** The first parts of a short job overstate the rest, so a timed job must clear the bar by this. */
+const TIMED_MARGIN = 3;
 
 export const JOB_RULES: Rules = {
   pool: {
@@ -163,7 +165,8 @@ class Run<Part, Result> {
       if (pool && count >= leadParts) {
         const left = (job.total ?? Infinity) - this.#done;
         const cost = { nanoseconds: quickest * left || 0, copiedBytes: job.copiedBytes };
-        const pays = !job.isTimed || poolFor(pool, cost);
+        const isLong = cost.nanoseconds >= TIMED_MARGIN * thresholds.poolNanoseconds;
+        const pays = !job.isTimed || isLong && poolFor(pool, cost);
         if (pays && await startedPool(pool, signal)) return true;
         // Each asking counts towards starting the workers, so a job asks only once.
         pool = undefined;
