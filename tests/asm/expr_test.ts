@@ -165,6 +165,59 @@ Deno.test("parts of a time match Date over its whole range", () => {
   }
 });
 
+Deno.test("the day and the clock turn on the very microsecond, over the whole range", () => {
+  const next = random(10);
+  const times = Array.from({ length: LONGEST }, () => {
+    const unit = next.pick([1e3, 6e4, 3.6e6, 8.64e7]);
+    const border = Math.trunc((next() * 2 - 1) ** next.pick([1, 9]) * 8.63e15 / unit) * unit;
+    return BigInt(border) * 1000n + next.pick([-1n, 0n, 1n]);
+  });
+  const columns = { t: columnOf("timestamp", BigInt64Array, times) };
+  const getters = { day: "Date", hour: "Hours", minute: "Minutes", second: "Seconds" };
+  for (const [part, getter] of Object.entries(getters)) {
+    const dates = times.map((t) => new Date(Number((t < 0n ? t - 999n : t) / 1000n)));
+    assert.deepEqual(run(`${part}(t)`, columns), dates.map((date) => date[`getUTC${getter}`]()));
+  }
+});
+
+Deno.test("bigints of every size are divided, compared and rounded to numbers exactly", () => {
+  const next = random(11);
+  const draw = (bits) => {
+    const word = () => BigInt(Math.floor(next() * 2 ** 32));
+    const size = next() < 0.7 ? bits : Math.ceil(next() * bits);
+    return BigInt.asIntN(size, word() << 32n | word());
+  };
+  for (const bits of [3, 32, 33, 50, 51, 52, 53, 54, 55, 63, 64]) {
+    const [a, b] = [0, 1].map(() => Array.from({ length: 1001 }, () => draw(bits)));
+    a[0] = b[1] = 2n ** BigInt(bits - 1) - 1n;
+    const columns = {
+      a: columnOf("bigint", BigInt64Array, a),
+      b: columnOf("bigint", BigInt64Array, b),
+      near: columnOf("number", Float64Array, a.map((x) => Number(x) + next.pick([0, 0, 0.5, -1]))),
+    };
+    const near = cellsOf(columns.near);
+    const check = (formula, reference) =>
+      assert.deepEqual(run(formula, columns), a.map(reference), `${formula}, ${bits} bits`);
+    for (const op of ["//", "%"]) {
+      check(`a ${op} b`, (x, row) => STRICT[op](x, b[row]));
+      check(`a ${op} -7`, (x) => STRICT[op](x, -7n));
+      check(`1000 ${op} a`, (x) => STRICT[op](1000n, x));
+    }
+    check("toNumber(a)", Number);
+    check("a < near", (x, row) => x < near[row]);
+    check("a == near", (x, row) => x == near[row]);
+  }
+});
+
+Deno.test("one bigint that overflows is found in any row among small ones", () => {
+  for (const [op, large] of [["+", 2n ** 62n], ["*", 3037000500n]]) {
+    for (let row = 0; row < 9; row++) {
+      const a = bigints(...Array.from({ length: 9 }, (_, i) => i === row ? large : 1n));
+      assert.throws(() => run(`a ${op} a`, { a }), /does not fit in 64 bits/);
+    }
+  }
+});
+
 Deno.test("bigint arithmetic is exact or throws, at every pair of extremes", () => {
   const edges = [0n, 1n, 2n, 3037000499n, 3037000500n, 2n ** 32n, 2n ** 62n, 2n ** 63n - 1n]
     .flatMap((value) => [value, -value, -value - 1n]);

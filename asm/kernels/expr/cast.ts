@@ -1,6 +1,7 @@
 // Packed values of any lane type to i16, i32, f32 or f64, four rows at a time. Narrow integers are widened
 // to i32 as they are loaded. The source is never a constant: the caller converts those itself.
 import { Lane } from "../../expr_codes";
+import { toFloats } from "./whole_floats";
 
 /** Four rows of a type no wider than 32 bits, in 32-bit lanes. */
 function loadFour<From>(at: usize): v128 {
@@ -55,10 +56,15 @@ function demote(a: usize, out: usize, rows: usize): void {
   }
 }
 
-/** SIMD has no conversion from i64. */
-function castInt64<To>(a: usize, out: usize, rows: usize): void {
-  for (const end = a + rows * 8; a < end; a += 8, out += sizeof<To>()) {
-    store<To>(out, load<i64>(a) as To);
+/** Row by row, since going through f64 would round twice. */
+function int64ToF32(a: usize, out: usize, rows: usize): void {
+  for (const end = a + rows * 8; a < end; a += 8, out += 4) store<f32>(out, load<i64>(a) as f32);
+}
+
+function int64ToF64(a: usize, out: usize, rows: usize): void {
+  for (const end = a + rows * 8; a < end; a += 32, out += 32) {
+    v128.store(out, inline.always(toFloats(v128.load(a))));
+    v128.store(out, inline.always(toFloats(v128.load(a, 16))), 16);
   }
 }
 
@@ -72,6 +78,6 @@ export function cast(from: Lane, to: Lane, a: usize, out: usize, rows: usize): v
   else if (from == Lane.U32) castNarrow<u32>(to, a, out, rows);
   else if (from == Lane.F32) castNarrow<f32>(to, a, out, rows);
   else if (from == Lane.F64) demote(a, out, rows);
-  else if (to == Lane.F32) castInt64<f32>(a, out, rows);
-  else castInt64<f64>(a, out, rows);
+  else if (to == Lane.F32) int64ToF32(a, out, rows);
+  else int64ToF64(a, out, rows);
 }

@@ -1,9 +1,13 @@
 // Timestamps, as packed i64 microseconds since 1970. A `unit` is a number of microseconds.
 import { MAX_DAYS } from "../../expr_codes";
 import { startOf, strideOf } from "./operand";
+import { smallToFloats, smallToIntegers } from "./whole_floats";
 
 const MICROS_PER_DAY: i64 = 86_400_000_000;
 const MAX_MICROS: i64 = MICROS_PER_DAY * MAX_DAYS;
+/** A tick is 2^13 microseconds. A day is a whole number of them, and float64 holds any count. */
+const TICK_BITS = 13;
+const TICKS_PER_DAY = (MICROS_PER_DAY >> TICK_BITS) as f64;
 
 function timeAt(a: usize, row: usize): i64 {
   return load<i64>(startOf(a) + row * strideOf(a, 8));
@@ -20,19 +24,58 @@ export function midnights(a: usize, out: usize, rows: usize): void {
   }
 }
 
+/** The f64 days of two timestamps. */
+function daysOf(times: v128, ticksPerDay: v128): v128 {
+  const ticks = inline.always(smallToFloats(i64x2.shr_s(times, TICK_BITS)));
+  return f64x2.floor(f64x2.div(ticks, ticksPerDay));
+}
+
+/** The f64 microseconds since midnight of two timestamps. */
+function sinceMidnight(times: v128, ticksPerDay: v128): v128 {
+  const midnight = f64x2.mul(inline.always(daysOf(times, ticksPerDay)), ticksPerDay);
+  const micros = i64x2.shl(inline.always(smallToIntegers(midnight)), TICK_BITS);
+  return inline.always(smallToFloats(i64x2.sub(times, micros)));
+}
+
+/** Stores two whole f64 as i32. */
+function storeTwo(out: usize, floats: v128): void {
+  const integers = inline.always(smallToIntegers(floats));
+  v128.store64_lane(out, i32x4.shuffle(integers, integers, 0, 2, 0, 2), 0);
+}
+
+const SPLAT = memory.data(8);
+
+/** A vector that V8 keeps in a register, as it does not see that it is constant. */
+function kept(value: f64): v128 {
+  store<f64>(SPLAT, value);
+  return v128.load64_splat(SPLAT);
+}
+
 /** The i32 date of each timestamp. */
 export function datesOfTimes(a: usize, out: usize, rows: usize): void {
-  for (let row: usize = 0; row < rows; row++) {
-    store<i32>(out + row * 4, inline.always(floorDivide(timeAt(a, row), MICROS_PER_DAY)) as i32);
+  const ticksPerDay = kept(TICKS_PER_DAY);
+  const stride = strideOf(a, 16);
+  a = startOf(a);
+  for (const end = out + rows * 4; out < end; out += 8, a += stride) {
+    inline.always(storeTwo(out, inline.always(daysOf(v128.load(a), ticksPerDay))));
   }
 }
 
 /** The hour, the minute or the second, as an i32, for `seconds` of 3600, 60 or 1. */
 export function clockPart(seconds: i32, a: usize, out: usize, rows: usize): void {
-  for (let row: usize = 0; row < rows; row++) {
-    const inDay = ((timeAt(a, row) + MAX_MICROS) as u64 / 1_000_000 % 86_400) as u32;
-    const part = seconds == 1 ? inDay % 60 : seconds == 60 ? inDay / 60 % 60 : inDay / 3600;
-    store<u32>(out + row * 4, part);
+  const ticksPerDay = kept(TICKS_PER_DAY);
+  const unit = kept(1e6 * seconds);
+  const sixty = kept(60);
+  const stride = strideOf(a, 16);
+  a = startOf(a);
+  for (const end = out + rows * 4; out < end; out += 8, a += stride) {
+    let part = f64x2.floor(
+      f64x2.div(inline.always(sinceMidnight(v128.load(a), ticksPerDay)), unit),
+    );
+    if (seconds < 3600) {
+      part = f64x2.sub(part, f64x2.mul(f64x2.floor(f64x2.div(part, sixty)), sixty));
+    }
+    inline.always(storeTwo(out, part));
   }
 }
 
