@@ -90,12 +90,39 @@ export class Estimates {
 
   /** Undefined unless the instruction is a comparison that estimates are likely to settle. */
   compare({ op, args }: Instruction, exact: readonly Lowered[]): Verdict | undefined {
-    if (!COMPARISONS.includes(op) || !args.every((arg) => this.#isEstimable[arg])) return undefined;
-    if (!exact.some(isFloat64)) return undefined;
-    const [a, b] = args.map((arg) => this.#operand(arg));
-    const difference = a === undefined || b === undefined ? undefined : this.#apply("-", a, b);
-    if (typeof difference !== "object") return undefined;
-    const { codes, offset, unit, error, outliers } = difference;
+    if (!COMPARISONS.includes(op) || !exact.some(isFloat64)) return undefined;
+    const [left, right] = args as [number, number];
+    const below = this.#isEstimable[left] && this.#isEstimable[right]
+      ? this.#isNegative(this.#combine("-", this.#operand(left), this.#operand(right)))
+      : this.#compareQuotient(left, right, false) ?? this.#compareQuotient(right, left, true);
+    const isOrder = op === "<" || op === "<=";
+    return !below || isOrder
+      ? below
+      : { ...below, bits: this.#vectors.program.allBits(op === "!=") };
+  }
+
+  /** `a / b` is below `c` where `a - c * b` and `b` differ in sign. */
+  #compareQuotient(quotient: number, other: number, isFlipped: boolean): Verdict | undefined {
+    const { op, args } = this.#instructions[quotient]!;
+    const parts = [...args, other];
+    if (op !== "/" || !parts.every((part) => this.#isEstimable[part])) return undefined;
+    const [a, b, c] = parts.map((part) => this.#operand(part));
+    const excess = this.#isNegative(this.#combine("-", a, this.#combine("*", c, b)));
+    const divisor = excess && this.#isNegative(b);
+    if (!excess || !divisor) return undefined;
+    const vectors = this.#vectors;
+    const differ = vectors.without(
+      vectors.or(excess.bits, divisor.bits),
+      vectors.and(excess.bits, divisor.bits),
+    );
+    const doubtful = vectors.or(excess.doubtful, divisor.doubtful);
+    return { bits: isFlipped ? vectors.not(differ) : differ, doubtful };
+  }
+
+  /** A row that is zero is doubtful. */
+  #isNegative(operand: Operand | undefined): Verdict | undefined {
+    if (typeof operand !== "object") return undefined;
+    const { codes, offset, unit, error, outliers } = operand;
     const [zero, doubt] = [-offset / unit, error / Math.abs(unit)];
     // One code at least is doubtful, so that moving them into the range of an i16 does no harm.
     const first = Math.ceil(zero - doubt);
@@ -114,9 +141,12 @@ export class Estimates {
         program.bytes.copyWithin(out, start, start + bitmapBytes(rows));
       })
     ) as [Register, Register];
-    const isOrder = op === "<" || op === "<=";
-    const bits = !isOrder ? program.allBits(op === "!=") : unit > 0 ? below : vectors.not(below);
+    const bits = unit > 0 ? below : vectors.not(below);
     return { bits, doubtful: vectors.either(near, outliers)! };
+  }
+
+  #combine(op: string, a: Operand | undefined, b: Operand | undefined): Operand | undefined {
+    return a === undefined || b === undefined ? undefined : this.#apply(op, a, b);
   }
 
   /** Keeps its own stack, since a chain of thousands of terms is a tree as deep. */
@@ -171,10 +201,7 @@ export class Estimates {
     if (op === "negate") return scaled(a, -1);
     if (op === "abs") return typeof a === "number" ? Math.abs(a) : this.#abs(this.#aroundZero(a));
     if (op === "/") return typeof a === "number" ? a / (b as number) : scaled(a, 1 / (b as number));
-    if (op === "-") {
-      const negated = scaled(b, -1);
-      return negated === undefined ? undefined : this.#apply("+", a, negated);
-    }
+    if (op === "-") return this.#combine("+", a, scaled(b, -1));
     if (typeof a === "number") {
       if (typeof b !== "number") return this.#apply(op, b, a);
       return op === "+" ? a + b : a * b;

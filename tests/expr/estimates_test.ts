@@ -42,6 +42,7 @@ const OPERATORS = {
   "+": (a, b) => a + b,
   "-": (a, b) => a - b,
   "*": (a, b) => a * b,
+  "/": (a, b) => a / b,
   "<": (a, b) => a < b,
   "<=": (a, b) => a <= b,
   ">": (a, b) => a > b,
@@ -83,11 +84,8 @@ function randomNumber(depth) {
 }
 
 /** Its bound is mostly one of its own values, so that some rows lie at it and many near it. */
-function randomComparison() {
-  const [a, op] = [
-    randomNumber(next.pick([0, 1, 1, 2])),
-    next.pick(Object.keys(OPERATORS).slice(3)),
-  ];
+function randomComparison(a = randomNumber(next.pick([0, 1, 1, 2]))) {
+  const op = next.pick(Object.keys(OPERATORS).slice(4));
   if (next() < 0.15) return combine(op, a, randomNumber(0));
   const own = next.pick(a.cells);
   const bound = Number.isFinite(own) && next() < 0.9 ? own : next.pick([0, -1e12, 1e12]);
@@ -130,6 +128,20 @@ Deno.test("random filters of sketched columns keep the rows that a plain loop ke
     estimated += +isEstimated(text);
   }
   assert.ok(estimated > runs / 2, `only ${estimated} were estimated`);
+});
+
+Deno.test("quotients are compared as a plain loop does, whatever the sign of the divisor", () => {
+  const runs = Number(Deno.env.get("FUZZ_RUNS") ?? 150);
+  const one = { text: "1", cells: Array(ROWS).fill(1) };
+  let estimated = 0;
+  for (let run = 0; run < runs; run++) {
+    const [a, b] = [0, 1].map(() => randomNumber(next.pick([0, 0, 1])));
+    const { text, cells } = randomComparison(combine("/", run % 10 ? a : one, b));
+    const { bitmap } = selectRows(planPredicate(text, fields), columns, ROWS);
+    assert.equal(cells.findIndex((cell, row) => +cell !== getBit(bitmap, row)), -1, text);
+    estimated += +isEstimated(text);
+  }
+  assert.ok(estimated > runs / 3, `only ${estimated} were estimated`);
 });
 
 Deno.test("sums of integers, whose only error is that of the sum itself, are compared exactly", () => {
