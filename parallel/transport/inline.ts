@@ -39,6 +39,7 @@ export class InlineScheduler implements Scheduler {
   #draining = false;
   #broken: Outcome | undefined;
   #busyMs = 0;
+  #endPause: (() => void) | undefined;
 
   constructor(initializer?: Job) {
     this.#initializer = initializer && { ...initializer, context: callerContext() };
@@ -62,6 +63,7 @@ export class InlineScheduler implements Scheduler {
   cancel(job: Job): void {
     if (this.#waiting.delete(job)) job.settle(NOTHING);
     else if (this.#running?.job === job) this.#running.cancel();
+    if (this.#waiting.size === 0) this.#endPause?.();
   }
 
   stop(error?: unknown): void {
@@ -71,6 +73,7 @@ export class InlineScheduler implements Scheduler {
     const outcome = this.#stopped = failed(error);
     this.#running?.cancel(0);
     for (const job of this.#waiting) if (this.#waiting.delete(job)) job.settle(outcome);
+    this.#endPause?.();
   }
 
   async #drain(): Promise<void> {
@@ -81,10 +84,7 @@ export class InlineScheduler implements Scheduler {
       if (failure) this.#broken = failed(failure.error);
     }
     for (let job; (job = this.#queue.shift());) {
-      if (this.#busyMs > TURN && this.#waiting.has(job)) {
-        await new Promise((resolve) => setTimeout(resolve));
-        this.#busyMs = 0;
-      }
+      if (this.#busyMs > TURN && this.#waiting.has(job)) await this.#pause();
       if (!this.#waiting.has(job)) continue;
       const start = performance.now();
       const outcome = await this.#runInContext(job);
@@ -92,6 +92,21 @@ export class InlineScheduler implements Scheduler {
       this.#busyMs += performance.now() - start;
     }
     this.#draining = false;
+  }
+
+  /** Gives timers and I/O a turn. It ends early if no job is left, so no timer outlives the work. */
+  async #pause(): Promise<void> {
+    await new Promise<void>((resolve) => {
+      const timer = setTimeout(() => {
+        this.#busyMs = 0;
+        resolve();
+      });
+      this.#endPause = () => {
+        clearTimeout(timer);
+        resolve();
+      };
+    });
+    this.#endPause = undefined;
   }
 
   #runInContext(job: Job): Promise<Outcome> {

@@ -54,6 +54,25 @@ export function spyOnWorkers() {
   return spy;
 }
 
+/** Keeps the timers that are pending, until it is disposed. */
+export function spyOnTimers() {
+  const original = { setTimeout, clearTimeout };
+  const pending = new Set();
+  globalThis.setTimeout = (then, ms, ...args) => {
+    const timer = original.setTimeout.call(globalThis, () => {
+      pending.delete(timer);
+      then(...args);
+    }, ms);
+    pending.add(timer);
+    return timer;
+  };
+  globalThis.clearTimeout = (timer) => {
+    pending.delete(timer);
+    original.clearTimeout.call(globalThis, timer);
+  };
+  return { pending, [Symbol.dispose]: () => Object.assign(globalThis, original) };
+}
+
 /** Runs Deno, and gives what it prints. It must exit by itself, and with code 0. */
 export async function runDeno(args, input = "") {
   const child = new Deno.Command(Deno.execPath(), {

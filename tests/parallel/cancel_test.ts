@@ -7,6 +7,7 @@ import {
   open,
   range,
   reasonOf,
+  spyOnTimers,
   started,
   testBoth,
   until,
@@ -189,4 +190,24 @@ testBoth("a map's timeout is for each item, and time in the queue does not count
 
 testBoth("a task's own error is not taken for a timeout", async (pool) => {
   await assert.rejects(pool.run(work.failOn, [1, 1], { timeout: 5000 }), RangeError);
+});
+
+Deno.test("jobs that are dropped after a long one on this thread leave no timer", async () => {
+  // The task outlasts a turn, so the next job has to wait for a timer.
+  const slowly = (fails) => {
+    for (const end = Date.now() + 30; Date.now() < end;);
+    if (fails) throw new RangeError("Bad item");
+  };
+  using timers = spyOnTimers();
+
+  await using failing = new Pool({ size: 0 });
+  await assert.rejects(failing.map(slowly, [true, false, false], { chunkSize: 1 }), RangeError);
+  assert.equal(timers.pending.size, 0);
+
+  const terminated = new Pool({ size: 0 });
+  const [first, second] = [terminated.run(slowly, [false]), terminated.run(slowly, [false])];
+  await first;
+  assert.equal(timers.pending.size, 1);
+  await Promise.all([assert.rejects(second, { name: "AbortError" }), terminated.terminate()]);
+  assert.equal(timers.pending.size, 0);
 });
