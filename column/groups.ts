@@ -1,7 +1,7 @@
 import { bitmapBytes, clearTail } from "./bitmap.ts";
 import type { Column } from "./column.ts";
-import { labelRows, type Labels, loadLabels } from "./labels.ts";
-import { forEachBlock, type Scratch, withScratch } from "./scratch.ts";
+import { labelRows, type Labels, loadLabels, storedIds } from "./labels.ts";
+import { BLOCK_ROWS, forEachBlock, type Scratch, withScratch } from "./scratch.ts";
 
 /** The groups of some rows, in order of first appearance. */
 export interface Groups {
@@ -14,6 +14,9 @@ export interface Groups {
   readonly slots?: Uint32Array | undefined;
 }
 
+/** So many rows at a time are passed over if their greatest key shows that none is new. */
+const SKIPPED_ROWS = 4 * BLOCK_ROWS;
+
 export function groupRows(keys: readonly Column[], rows: number): Groups {
   if (keys.length === 0) return { rows, count: 1 };
   const labels = labelRows(keys, rows);
@@ -21,21 +24,31 @@ export function groupRows(keys: readonly Column[], rows: number): Groups {
     const { arena, kernels } = scratch;
     const seen = arena.allocateZeros(labels.slots);
     const [firstRows, slots] = [arena.allocate(labels.slots * 4), arena.allocate(labels.slots * 4)];
-    let count = 0;
-    forEachBlock(rows, (start, end) => {
-      if (count === labels.slots) return;
+    const [order, stored] = [scratch.uint32s(slots, labels.slots), storedIds(labels)];
+    // The first `same` groups have the slots of their own numbers, as codes of texts mostly do.
+    let [count, same] = [0, 0];
+    const areKnown = (start: number): boolean => {
+      if (!stored || same < count || start % SKIPPED_ROWS !== 0) return false;
+      const [, greatest] = scratch.rangeOf(stored.values.subarray(start, start + SKIPPED_ROWS));
+      return greatest < stored.base + count;
+    };
+    for (let start = 0; start < rows && count < labels.slots;) {
+      if (areKnown(start)) {
+        start += SKIPPED_ROWS;
+        continue;
+      }
+      const end = Math.min(start + BLOCK_ROWS, rows);
       const ids = loadLabels(scratch, labels, start, end);
       count = kernels.findFirstRows(ids, end - start, start, seen, firstRows, slots, count);
-    });
-    const order = scratch.uint32s(slots, count);
-    let same = 0;
-    while (same < count && order[same] === same) same++;
+      while (same < count && order[same] === same) same++;
+      start = end;
+    }
     return {
       rows,
       count,
       labels,
       firstRows: scratch.uint32s(firstRows, count).slice(),
-      slots: same < count ? order.slice() : undefined,
+      slots: same < count ? order.slice(0, count) : undefined,
     };
   });
 }

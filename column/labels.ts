@@ -67,6 +67,13 @@ export function loadLabels(scratch: Scratch, labels: Labels, start: number, end:
   return ids;
 }
 
+/** The key, if a row's id is just its stored bits, read as unsigned, less `base`. */
+export function storedIds({ digits }: Labels): Pick<Digit, "values" | "base"> | undefined {
+  const digit = digits.length === 1 ? digits[0]! : undefined;
+  const isPlain = digit && !digit.validity && digit.base >= 0;
+  return isPlain && digit.values.BYTES_PER_ELEMENT <= 4 ? digit : undefined;
+}
+
 function slotsOf(digits: readonly Digit[]): number {
   return digits.reduce((product, digit) => product * digit.slots, 1);
 }

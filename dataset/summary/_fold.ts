@@ -1,22 +1,28 @@
 // Folds values into a state for each group, laid out as in asm/kernels/table/fold.ts.
-import { PAIR_BYTES, RECORD_BYTES } from "../../asm/table_codes.ts";
+import { PAIR_BYTES, RECORD_BYTES, TALLY_BITS } from "../../asm/table_codes.ts";
 import { clearBit, fullBitmap, intersect } from "../../column/bitmap.ts";
 import type { Column } from "../../column/column.ts";
 import { trimDictionary } from "../../column/dictionary.ts";
 import type { Groups } from "../../column/groups.ts";
-import { loadLabels } from "../../column/labels.ts";
+import { type Labels, loadLabels, storedIds } from "../../column/labels.ts";
 import { BLOCK_ROWS, forEachBlock, type Scratch, withScratch } from "../../column/scratch.ts";
 import { integerRange, nullColumn } from "../../column/storage.ts";
 import { countBits, takeColumn } from "../../column/take.ts";
 
 /** With no keys, rows take turns among this many states, so that no row waits for the one before. */
 const LANES = 8;
+/** Tallies are emptied after so many rows, before one can overflow. */
+const TALLIED_ROWS = 2 ** (TALLY_BITS - 1);
+/** With fewer rows for each slot, emptying the tallies costs more than they save. */
+const ROWS_PER_TALLY = 4;
 
 /** The kernels that fold items into one state for each group. */
 interface Folding {
   readonly stateBytes: number;
   /** Which items count; all when absent. */
   readonly validity?: Uint8Array | undefined;
+  /** `add` reads the keys itself, so they are not loaded for it. */
+  readonly readsKeys?: boolean;
   /** Folds the items from `start` to `end`, whose ids are in `scratch.ids`. */
   readonly add: (start: number, end: number, states: number) => void;
   /** Folds states into states. */
@@ -27,15 +33,15 @@ interface Folding {
 function fold(groups: Groups, prepare: (scratch: Scratch) => Folding): Float64Array {
   return withScratch((scratch) => {
     const { arena, kernels } = scratch;
-    const { stateBytes, validity, add, merge } = prepare(scratch);
+    const { stateBytes, validity, readsKeys, add, merge } = prepare(scratch);
     const { labels, count, rows } = groups;
     const slots = labels?.slots ?? (merge ? LANES : 1);
     // One more state takes the nulls.
     let states = arena.allocateZeros((slots + 1) * stateBytes);
     const turns = new Uint32Array(labels ? 0 : Math.min(rows, BLOCK_ROWS)).map((_, i) => i % slots);
     forEachBlock(rows, (start, end) => {
-      if (labels) loadLabels(scratch, labels, start, end);
-      else scratch.loadIds(turns);
+      if (!labels) scratch.loadIds(turns);
+      else if (!readsKeys) loadLabels(scratch, labels, start, end);
       if (validity) scratch.divertNulls(validity, start, end, slots);
       add(start, end, states);
     });
@@ -69,11 +75,38 @@ export function countValues(groups: Groups, validity?: Uint8Array): Float64Array
   }));
 }
 
+/** Sums integers of 8 or 16 bits. */
+function tallying(scratch: Scratch, { values, validity }: Column, labels: Labels): Folding {
+  const { arena, kernels, ids, items } = scratch;
+  const tallies = arena.allocateZeros((labels.slots + 1) * 8);
+  const stored = validity ? undefined : storedIds(labels);
+  const [keyWidth, first] = stored ? [stored.values.BYTES_PER_ELEMENT, stored.base] : [4, 0];
+  const [width, bias] = [values.BYTES_PER_ELEMENT, -integerRange(values)![0]];
+  return {
+    stateBytes: RECORD_BYTES,
+    validity,
+    readsKeys: !!stored,
+    add(start, end, states) {
+      if (stored) arena.write(stored.values.subarray(start, end), ids);
+      arena.write(values.subarray(start, end), items);
+      kernels.tally(keyWidth, ids, width, items, bias, end - start, tallies - first * 8);
+      if (end === values.length || end % TALLIED_ROWS === 0) {
+        kernels.emptyTallies(tallies, labels.slots, bias, states);
+      }
+    },
+  };
+}
+
 /** Returns a view that lasts until the next lease. */
 export function addValues(kind: Totals, columns: readonly Column[], groups: Groups): Float64Array {
   const [first, second] = columns;
   if (kind === "mergeCounts") return countValues(groups, first?.validity);
   const { values, validity } = first!;
+  const { labels } = groups;
+  const isShort = kind === "mergeSums" && values.BYTES_PER_ELEMENT <= 2;
+  if (isShort && labels && labels.slots * ROWS_PER_TALLY <= groups.rows) {
+    return fold(groups, (scratch) => tallying(scratch, first!, labels));
+  }
   const isExact = (integerRange(values)?.[1] ?? Infinity) * values.length < 2 ** 52;
   return fold(groups, (scratch) => ({
     stateBytes: TOTAL_BYTES[kind],

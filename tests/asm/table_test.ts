@@ -246,6 +246,28 @@ atEachLength(
   },
 );
 
+atEachLength("tallies count and sum short integers by keys of each width", async (n, sample) => {
+  const groups = await sample(fc.constantFrom(0, 1, 255));
+  for (const [, Storage, integers] of STORAGES.slice(0, 4)) {
+    const values = Storage.from(await sample(integers));
+    const width = Storage.BYTES_PER_ELEMENT;
+    const bias = Storage.name.startsWith("Int") ? 2 ** (width * 8 - 1) : 0;
+    for (const Keys of [Uint8Array, Uint16Array, Uint32Array]) {
+      const [keys, tallies, states] = [put(Keys.from(groups)), zeros(256 * 8), zeros(256 * 32)];
+      for (let pass = 0; pass < 2; pass++) {
+        kernels.tally(Keys.BYTES_PER_ELEMENT, keys, width, put(values), bias, n, tallies);
+        kernels.emptyTallies(tallies, 256, bias, states);
+      }
+      const expected = new Array(256 * 4).fill(0);
+      groups.forEach((group, row) => {
+        expected[group * 4] += 2;
+        expected[group * 4 + 1] += 2 * values[row];
+      });
+      assert.deepEqual(get(Float64Array, states, 256 * 4), expected);
+    }
+  }
+});
+
 atEachLength(
   "keepLeast and keepLeastText find each group's first extreme row",
   async (n, sample) => {

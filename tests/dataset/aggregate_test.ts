@@ -114,3 +114,41 @@ Deno.test("describe summarises each column", () => {
   assert.deepEqual(datasetOf([]).describe().column("count"), NAMES.map(() => 0));
   assert.equal(new Dataset({}).describe().length, 0);
 });
+
+Deno.test("sums of short integers stay exact over nine million rows of one group", () => {
+  const rows = 9_000_001;
+  const table = new Dataset({
+    key: new Uint8Array(rows).fill(7),
+    low: new Int16Array(rows).fill(-32_768),
+    high: new Uint16Array(rows).fill(65_535),
+  });
+  assert.deepEqual(
+    table.groupBy("key").aggregate({ low: "sum(low)", high: "sum(high)", mean: "mean(high)" })
+      .toRows(),
+    [{ key: 7, low: -32_768 * rows, high: 65_535 * rows, mean: 65_535 }],
+  );
+});
+
+Deno.test("a key that first shows late is found, whatever its storage and its least value", () => {
+  const rows = 70_000;
+  const value = Array.from({ length: rows }, (_, row) => row % 11 - 5);
+  const leasts = [[Int8Array, -3], [Uint8Array, 250], [Int16Array, 300], [
+    Uint32Array,
+    2 ** 31 - 2,
+  ]];
+  for (const [Storage, least] of leasts) {
+    for (const late of [16_383, 16_384, 32_769, rows - 1]) {
+      // The late key is the next after those seen, or one that they have left out.
+      for (const [usual, rare] of [[[0, 1, 2], 3], [[0, 1, 3], 2]]) {
+        const key = Storage.from(value, (_, row) => least + (row === late ? rare : usual[row % 3]));
+        const values = value.map((each, row) => late % 2 && row % 7 === 4 ? null : each);
+        const sums = new Map();
+        key.forEach((each, row) => sums.set(each, (sums.get(each) ?? 0) + values[row]));
+        assert.deepEqual(
+          new Dataset({ key, values }).groupBy("key").aggregate({ sum: "sum(values)" }).toRows(),
+          [...sums].map(([key, sum]) => ({ key, sum })),
+        );
+      }
+    }
+  }
+});

@@ -6,6 +6,7 @@ export * from "./group";
 export * from "./join";
 export * from "./quantile";
 export * from "./sort";
+export * from "./tally";
 export * from "./text";
 export * from "./top";
 export * from "./window";
