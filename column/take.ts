@@ -60,6 +60,23 @@ export function countBits(bitmap: Uint8Array): number {
   return count;
 }
 
+/** For fewer rows, making the swizzles would take longer than they save. */
+const FEWEST_SWIZZLED_ROWS = 2048;
+const picksByWidth: Uint8Array[] = [];
+
+/** For each pattern of the bits of a vector's rows, the places of the bytes that it keeps. */
+function picksOf(width: number): Uint8Array {
+  if (picksByWidth[width]) return picksByWidth[width];
+  const patterns = 2 ** Math.min(8, 16 / width);
+  const picks = picksByWidth[width] = new Uint8Array(patterns * 16);
+  for (let pattern = 0; pattern < patterns; pattern++) {
+    for (let byte = 0, at = pattern * 16; byte < 16; byte++) {
+      if (pattern >> Math.floor(byte / width) & 1) picks[at++] = byte;
+    }
+  }
+  return picks;
+}
+
 /** The `count` rows that are set in `bitmap`. */
 export function compressColumn(column: Column, bitmap: Uint8Array, count: number): Column {
   const { values, validity } = column;
@@ -69,8 +86,10 @@ export function compressColumn(column: Column, bitmap: Uint8Array, count: number
   const [source, bits] = [program.load(values), program.loadBits(bitmap)];
   let kept = 0;
   let filled = 0;
-  const packed = program.compute(width, [source, bits], (at, rows) => {
-    kept = program.kernels.compress(width, source.at, bits.at, at, rows);
+  const isLong = values.length >= FEWEST_SWIZZLED_ROWS;
+  const picks = isLong ? program.table(picksOf(width)) : undefined;
+  const packed = program.compute(width, [bits, source], (at, rows) => {
+    kept = program.kernels.compress(width, source.at, bits.at, picks?.at ?? 0, at, rows);
   });
   const outBits = validity && new Uint8Array(bitmapBytes(count));
   const valid = validity && program.loadBits(validity);
@@ -80,10 +99,11 @@ export function compressColumn(column: Column, bitmap: Uint8Array, count: number
     const bytes = program.read(packedBits!, Lane.U8, bitmapBytes((filled & 7) + kept));
     outBits!.set(bytes as Uint8Array, filled >>> 3);
   });
-  program.run([packed, packedBits], () => {
+  // The values of a block that keeps no row are not read.
+  program.run([picks, packed, packedBits], () => {
     out.set(program.read(packed, lane, kept) as never, filled);
     filled += kept;
-  });
+  }, new Set([bits]));
   return moved(
     column,
     { values: out, validity: outBits },

@@ -61,6 +61,23 @@ for (const Storage of STORAGE) {
     checkLengths(expr`a in ${list}`, columns, (a) => list.includes(a));
   });
 
+  Deno.test(`long ${Storage.name}s are compressed through empty, sparse and full stretches`, () => {
+    const [next, rows, shares] = [random(6), 400_003, [0, 0.5, 0, 0.02, 1, 0.3]];
+    const cast = Storage === BigInt64Array ? BigInt : Number;
+    const values = Storage.from({ length: rows }, (_, row) => cast(Math.imul(row, 0x9e3779b1)));
+    const [bitmap, validity] = [0, 1].map(() => new Uint8Array(Math.ceil(rows / 8)));
+    const expected = [];
+    for (let row = 0; row < rows; row++) {
+      const isValid = row % 5 > 0;
+      validity[row >> 3] |= isValid << (row & 7);
+      if (next() >= shares[Math.floor(row / 70_000)]) continue;
+      bitmap[row >> 3] |= 1 << (row & 7);
+      expected.push(isValid ? values[row] : null);
+    }
+    const column = { type: cast === BigInt ? "bigint" : "number", values, validity };
+    assert.deepEqual(cellsOf(compressColumn(column, bitmap, expected.length)), expected);
+  });
+
   Deno.test(`rows of ${Storage.name} are compressed and taken with their nulls`, () => {
     const column = sample(Storage, 3, 0.3);
     const cells = cellsOf(column);
