@@ -96,3 +96,20 @@ Deno.test("the rows of one index are found, whatever lies after the last", () =>
     }
   }
 });
+
+Deno.test("the rows whose entries pass are found, though the entry after the last passes", () => {
+  const next = generator(22);
+  for (const count of [...LENGTHS, 15, 16, 17]) {
+    for (const share of [0, 0.1, 0.5, 1]) {
+      const passes = Uint8Array.from({ length: 300 }, (_, i) => i === 0 || next() < share);
+      const indexes = Uint32Array.from({ length: count }, () => next() * 300);
+      withArena((arena) => {
+        const at = arena.write(Uint32Array.of(...indexes, ...Array(15).fill(0)));
+        const out = arena.allocate((count + 32) * 4);
+        const found = arena.kernels.findRows(out, count, at, arena.write(passes));
+        const wanted = [...indexes.keys()].filter((row) => passes[indexes[row]]);
+        assert.deepEqual([...arena.view(Uint32Array, out, found + 4)], [...wanted, 0, 0, 0, 0]);
+      });
+    }
+  }
+});

@@ -107,22 +107,48 @@ export function keepRows(
   return (out - rows) >> 2;
 }
 
-/** As `keepRows` for all of `count` rows, none of them null. Works in fours, as `gather` does. */
-export function findRows(rows: usize, count: usize, indexes: usize, passes: usize): usize {
-  let out = rows;
-  for (let row: usize = 0; row < count; row += 4, indexes += 16) {
-    store<u32>(out, row);
-    out += <usize> load<u8>(passes + load<u32>(indexes)) * 4;
-    store<u32>(out, row + 1);
-    out += <usize> load<u8>(passes + load<u32>(indexes, 4)) * 4;
-    store<u32>(out, row + 2);
-    out += <usize> load<u8>(passes + load<u32>(indexes, 8)) * 4;
-    store<u32>(out, row + 3);
-    out += <usize> load<u8>(passes + load<u32>(indexes, 12)) * 4;
-  }
+/** Appends `row` plus the place of each bit. Storing two at a time spares mispredicted branches. */
+function appendRows(out: usize, row: usize, found: u32): usize {
+  let to = out;
+  out += <usize> popcnt(found) * 4;
+  do {
+    store<u32>(to, row + ctz(found));
+    found &= found - 1;
+    store<u32>(to, row + ctz(found), 4);
+    found &= found - 1;
+    to += 8;
+  } while (found);
+  return out;
+}
+
+/** Drops the rows from `count` on, clears the 16 bytes after the others, and counts them. */
+function endRows(rows: usize, out: usize, count: usize): usize {
   while (out > rows && load<u32>(out - 4) >= <u32> count) out -= 4;
   v128.store(out, i32x4.splat(0));
   return (out - rows) >> 2;
+}
+
+function passingAmong2(at: usize, passes: usize): u32 {
+  const two = load<u64>(at);
+  return <u32> load<u8>(passes + <usize> two) + <u32> load<u8>(passes + <usize> (two >> 32)) * 2;
+}
+
+function passingAmong8(at: usize, passes: usize): u32 {
+  return inline.always(passingAmong2(at, passes)) +
+    inline.always(passingAmong2(at + 8, passes)) * 4 +
+    (inline.always(passingAmong2(at + 16, passes)) +
+        inline.always(passingAmong2(at + 24, passes)) * 4) * 16;
+}
+
+/** As `keepRows` for all of `count` rows, none of them null. The next 15 indexes must be valid. */
+export function findRows(rows: usize, count: usize, indexes: usize, passes: usize): usize {
+  let out = rows;
+  for (let row: usize = 0; row < count; row += 16, indexes += 64) {
+    const found = inline.always(passingAmong8(indexes, passes)) |
+      inline.always(passingAmong8(indexes + 32, passes)) << 8;
+    out = inline.always(appendRows(out, row, found));
+  }
+  return endRows(rows, out, count);
 }
 
 /** As `findRows`, where only the index `wanted` passes. Reads up to 31 indexes past the last. */
@@ -130,22 +156,11 @@ export function findRowsOf(rows: usize, count: usize, indexes: usize, wanted: u3
   const four = i32x4.splat(wanted);
   let out = rows;
   for (let row: usize = 0; row < count; row += 32, indexes += 128) {
-    let found = inline.always(equalAmong16(indexes, four)) |
+    const found = inline.always(equalAmong16(indexes, four)) |
       inline.always(equalAmong16(indexes + 64, four)) << 16;
-    // Storing two whether or not there are two spares mispredicted branches.
-    let to = out;
-    out += <usize> popcnt(found) * 4;
-    do {
-      store<u32>(to, row + ctz(found));
-      found &= found - 1;
-      store<u32>(to, row + ctz(found), 4);
-      found &= found - 1;
-      to += 8;
-    } while (found);
+    out = inline.always(appendRows(out, row, found));
   }
-  while (out > rows && load<u32>(out - 4) >= <u32> count) out -= 4;
-  v128.store(out, i32x4.splat(0));
-  return (out - rows) >> 2;
+  return endRows(rows, out, count);
 }
 
 function equalAmong16(at: usize, four: v128): u32 {

@@ -161,7 +161,7 @@ class ChunkDecoder {
       kernels.spreadIndexes(indexes, this.#present, bits, rows);
       validity = arena.view(Uint8Array, bits, bitmapBytes(rows)).slice();
     }
-    arena.bytes.fill(0, indexes + rows * 4, indexes + rows * 4 + 16);
+    arena.bytes.fill(0, indexes + rows * 4, indexes + rows * 4 + 64);
     // An entry that could not be converted makes its rows null.
     const held = entries.validity && bitsAt(arena, entries.validity, { at: indexes, count: rows });
     return { rows, entries, indexes, validity: intersect(held, validity) };

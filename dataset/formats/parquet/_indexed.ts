@@ -11,7 +11,7 @@ import type { PageArena } from "../columnar/_lz77.ts";
 export interface IndexedChunk {
   readonly rows: number;
   readonly entries: Column;
-  /** The address of a u32 for each row, and then of zeros. Absent if the entries are the rows. */
+  /** The address of a u32 for each row, and then of 16 zeros. Absent if the entries are the rows. */
   readonly indexes?: number;
   /** Of the rows, if there are indexes. */
   readonly validity?: Uint8Array | undefined;

@@ -1,6 +1,7 @@
 // A Parquet file as the source of a scan.
 import { mayHold } from "../../../expr/bounds.ts";
 import { columnTestsOf } from "../../../expr/column_tests.ts";
+import type { Plan } from "../../../expr/plan.ts";
 import { openRanges } from "../../../io/ranges.ts";
 import type { Source } from "../../../io/source.ts";
 import { nativeInflaters } from "../../../io/codecs.ts";
@@ -62,6 +63,11 @@ function cut(file: ParquetFile, request: ReadRequest, workers: number): GroupSpl
   return splits;
 }
 
+/** Such a test goes first: it keeps few rows, and they are found with no lookup. */
+function isEquality({ instructions }: Plan): boolean {
+  return instructions.at(-1)!.op === "==";
+}
+
 let located: Promise<WorkerTask> | undefined;
 
 function locateWorker(): Promise<WorkerTask> {
@@ -82,7 +88,8 @@ async function splitsOf(
   const tests = request.filters.flatMap(({ plan, origins }) =>
     columnTestsOf(plan)
       .map((test) => [request.columns.indexOf(origins[test.inputs[0]!]!), test] as const)
-  ).filter(([column]) => column >= 0);
+  ).filter(([column]) => column >= 0)
+    .sort(([, a], [, b]) => Number(isEquality(b)) - Number(isEquality(a)));
   const load = async (split: GroupSplit, isForWorker: boolean) => (
     { ...await loader.load(split, isForWorker), tests }
   );
