@@ -113,3 +113,18 @@ Deno.test("the rows whose entries pass are found, though the entry after the las
     }
   }
 });
+
+Deno.test("levels are one run only if it is whole, long enough and of the value wanted", () => {
+  const isOneRun = (bytes, count, length = bytes.length) =>
+    withArena((arena) => {
+      const at = arena.write(Uint8Array.from(bytes));
+      return arena.kernels.isOneRun(at, at + length, count, 1);
+    });
+  // 0xd8 0x04 is the varint 600, and so a run of 300.
+  assert.equal(isOneRun([0xd8, 0x04, 1], 300), 1);
+  assert.equal(isOneRun([0xd8, 0x04, 1], 299), 1);
+  assert.equal(isOneRun([0xd8, 0x04, 1, 2, 0], 301), 0);
+  assert.equal(isOneRun([0xd8, 0x04, 0], 300), 0);
+  assert.equal(isOneRun([0xd8, 0x04, 1], 300, 2), 0);
+  assert.equal(isOneRun([3, 1], 1), 0);
+});

@@ -91,6 +91,12 @@ export function unpackHybrid(
   return unpackRuns<u32>(source, end, width, count, out);
 }
 
+/** Whether the first `count` values, of a byte each, are one run of `value`. */
+export function isOneRun(source: usize, end: usize, count: usize, value: u32): bool {
+  const header = readVarint(source), after = skipVarint(source);
+  return after < end && !(header & 1) && header >> 1 >= <u64> count && load<u8>(after) == value;
+}
+
 function packGroups(values: usize, count: usize, width: u32, out: usize): usize {
   if (count == 0) return out;
   const groups = (count + 7) >> 3;

@@ -3,7 +3,7 @@
 export { firstInvalidUtf8, firstNonAscii } from "../csv/utf8";
 export { crc32 } from "./crc";
 export { unpackDeltas } from "./delta";
-export { packHybrid, unpackHybrid } from "./hybrid";
+export { isOneRun, packHybrid, unpackHybrid } from "./hybrid";
 export { compressSnappy, decompressLz4, decompressSnappy } from "./lz77";
 export * from "./rows";
 export * from "./values";

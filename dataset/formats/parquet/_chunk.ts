@@ -78,9 +78,13 @@ class ChunkDecoder {
   #readData(body: Span, page: Page, plainLeft: number): void {
     const arena = this.#arena;
     const { maxDefinition } = this.#leaf;
-    const values = this.#readLevels(this.#readLevels(body, page, 0), page, 1);
+    const { rest: values, areHighest } = this.#readLevels(
+      this.#readLevels(body, page, 0).rest,
+      page,
+      1,
+    );
     const levels = this.#levels[1] + this.#row;
-    const count = maxDefinition === 0 ? page.count : arena.kernels
+    const count = areHighest ? page.count : arena.kernels
       .markLevels(levels, page.count, maxDefinition, arena.allocate(bitmapBytes(page.count)));
     const indexes = this.#indexes + this.#present * 4;
     this.#row += page.count;
@@ -97,24 +101,24 @@ class ChunkDecoder {
     }
   }
 
-  /** Reads the repetition (0) or the definition levels (1), and returns the rest of the page. */
-  #readLevels(body: Span, page: Page, which: 0 | 1): Span {
+  /** Reads the repetition (0) or the definition levels (1). A page with no null mostly has one run. */
+  #readLevels(body: Span, page: Page, which: 0 | 1): { rest: Span; areHighest?: boolean } {
     const arena = this.#arena;
-    const bits = bitsFor(which === 0 ? this.#leaf.maxRepetition : this.#leaf.maxDefinition);
-    if (bits === 0) return body;
-    const out = this.#levels[which] + this.#row;
-    if (page.levelSizes) {
-      const start = which === 0 ? 0 : page.levelSizes[0];
-      const packed = copyIn(arena, page.body.subarray(start, start + page.levelSizes[which]));
-      unpack(arena, packed, bits, page.count, 1, out);
-      return body;
+    const highest = which === 0 ? this.#leaf.maxRepetition : this.#leaf.maxDefinition;
+    if (highest === 0) return { rest: body, areHighest: true };
+    const [bits, out] = [bitsFor(highest), this.#levels[which] + this.#row];
+    const { levelSizes, levelEncodings, count } = page;
+    if (levelEncodings?.[which] === Encoding.BIT_PACKED) {
+      return { rest: unpackFromTop(arena, body, bits, count, out) };
     }
-    if (page.levelEncodings![which] === Encoding.BIT_PACKED) {
-      return unpackFromTop(arena, body, bits, page.count, out);
-    }
-    const packed = prefixed(arena, body);
-    unpack(arena, packed, bits, page.count, 1, out);
-    return { start: packed.end, end: body.end };
+    const start = which === 0 ? 0 : levelSizes?.[0] ?? 0;
+    const packed = levelSizes
+      ? copyIn(arena, page.body.subarray(start, start + levelSizes[which]))
+      : prefixed(arena, body);
+    const areHighest = arena.kernels.isOneRun(packed.start, packed.end, count, highest) === 1;
+    if (areHighest) arena.bytes.fill(highest, out, out + count);
+    else unpack(arena, packed, bits, count, 1, out);
+    return { rest: levelSizes ? body : { start: packed.end, end: body.end }, areHighest };
   }
 
   /** `most` is how many entries this page and the later ones may add. */
