@@ -66,7 +66,7 @@ function fold<T>(operation: i32, out: usize, table: usize, taps: i32, bytes: usi
 /** Twice the value, or 0 where the value is not finite. */
 function pivotOf<T>(value: v128): v128 {
   const twice = v128.add<T>(value, value);
-  return v128.and(twice, v128.lt<T>(v128.abs<T>(value), v128.splat<T>(<T> Infinity)));
+  return v128.and(twice, v128.eq<T>(v128.sub<T>(value, value), i32x4.splat(0)));
 }
 
 function addPair<T>(total: v128, weight: v128, left: v128, right: v128, pivot: v128): v128 {
@@ -77,8 +77,7 @@ function addPair<T>(total: v128, weight: v128, left: v128, right: v128, pivot: v
 // What is summed is each pair's difference from the centre, so that a flat region stays exactly
 // flat and a large offset costs no digits.
 function blur<T>(out: usize, table: usize, taps: i32, bytes: usize, weights: usize): void {
-  const radius = taps >> 1;
-  const middle = inline.always(runAt(table, radius));
+  const middle = inline.always(runAt(table, taps >> 1)), last = table + <usize> (taps - 1) * 4;
   for (let at: usize = 0; at < bytes; at += STEP_BYTES) {
     const centre = middle + at;
     const pivotA = inline.always(pivotOf<T>(v128.load(centre, 0)));
@@ -86,10 +85,10 @@ function blur<T>(out: usize, table: usize, taps: i32, bytes: usize, weights: usi
     const pivotC = inline.always(pivotOf<T>(v128.load(centre, 32)));
     const pivotD = inline.always(pivotOf<T>(v128.load(centre, 48)));
     let a = i32x4.splat(0), b = a, c = a, d = a;
-    for (let tap = 0; tap < radius; tap++) {
-      const left = inline.always(runAt(table, tap)) + at;
-      const right = inline.always(runAt(table, taps - 1 - tap)) + at;
-      const weight = v128.load_splat<T>(weights + <usize> tap * sizeof<T>());
+    for (let low = table, high = last, next = weights; low < high; low += 4, high -= 4) {
+      const left = <usize> load<u32>(low) + at, right = <usize> load<u32>(high) + at;
+      const weight = v128.load_splat<T>(next);
+      next += sizeof<T>();
       a = inline.always(addPair<T>(a, weight, v128.load(left, 0), v128.load(right, 0), pivotA));
       b = inline.always(addPair<T>(b, weight, v128.load(left, 16), v128.load(right, 16), pivotB));
       c = inline.always(addPair<T>(c, weight, v128.load(left, 32), v128.load(right, 32), pivotC));
