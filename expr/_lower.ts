@@ -6,6 +6,7 @@ import { dictionaryOf, trimDictionary } from "../column/dictionary.ts";
 import { Program, type Register } from "../column/program.ts";
 import type { Texts } from "./_codes.ts";
 import type { Estimates, Verdict } from "./_estimates.ts";
+import type { Tabulation } from "./_tabulation.ts";
 import type { Call, Constant, Lowered } from "./_terms.ts";
 import { byteSize, TextBudget } from "./_texts.ts";
 import { constant, type Vector, Vectors } from "./_vectors.ts";
@@ -19,6 +20,12 @@ interface Failure {
   explain(value: never): Error;
 }
 
+/** Quicker ways to the bits of a filter's tests. */
+interface Shortcuts {
+  readonly tabulation?: Tabulation | undefined;
+  readonly estimates?: Estimates | undefined;
+}
+
 export class Lowering {
   readonly vectors: Vectors;
   /** One for each instruction. */
@@ -29,7 +36,11 @@ export class Lowering {
     this.vectors = new Vectors(program, float);
   }
 
-  lower({ inputs, instructions }: Plan, given: readonly Column[], estimates?: Estimates): Lowered {
+  lower(
+    { inputs, instructions }: Plan,
+    given: readonly Column[],
+    { tabulation, estimates }: Shortcuts = {},
+  ): Lowered {
     const columns = new Map(inputs.map((index) => [index, trimDictionary(given[index]!)]));
     let read = 0;
     for (const { dictionary } of columns.values()) read += dictionary ? byteSize(dictionary) : 0;
@@ -43,8 +54,11 @@ export class Lowering {
         : op === "literal"
         ? this.#literal(type, value!)
         : this.#fold(instruction, operands, budget) ?? this.#call(instruction, operands, budget);
+      const bits = tabulation?.test(results, lowered);
       results.push(
-        estimates
+        bits
+          ? { ...lowered, values: bits }
+          : estimates
           ? this.#estimate(lowered, estimates.compare(instruction, operands), operands)
           : lowered,
       );

@@ -184,10 +184,7 @@ export class Vectors {
   binary(op: Binary, left: Vector, right: Vector): Vector {
     const whole = this.#areWhole(left, right);
     if (whole && (op === Binary.Least || op === Binary.Greatest)) {
-      const isLess = this.compare("<", left, right);
-      return op === Binary.Least
-        ? this.select(isLess, left, right)
-        : this.select(isLess, right, left);
+      return this.#extreme(op, left, right);
     }
     const isSmall = whole && isNarrow(left) && isNarrow(right);
     const range = isSmall && op <= Binary.Multiply
@@ -295,6 +292,18 @@ export class Vectors {
     return this.compute(this.float, [a!, b!, c!], (kernels, out, rows) => {
       kernels.multiplyAdd(this.float, a!.at, b!.at, c!.at, out, rows);
     });
+  }
+
+  /** The lesser or the greater of two whole numbers. */
+  #extreme(op: Binary, left: Vector, right: Vector): Vector {
+    const isShort = [left, right].every((each) => isNarrow(each) && fitsI16(each.range));
+    const lane = isShort ? Lane.I16 : Lane.I32;
+    const [a, b] = [this.in(lane, left), this.in(lane, right)];
+    const pick = op === Binary.Least ? Math.min : Math.max;
+    const [low, high] = [0, 1].map((end) => pick(left.range![end]!, right.range![end]!));
+    return this.compute(lane, [a, b], (kernels, out, rows) => {
+      kernels.binary(lane, op, a.at, b.at, out, rows);
+    }, [low!, high!]);
   }
 
   #areWhole(a: Vector, b: Vector): boolean {

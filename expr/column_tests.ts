@@ -8,8 +8,8 @@ const HARMLESS = new Set([
   ...["lower", "upper", "length", "year", "month", "day", "hour"],
 ]);
 
-/** The plan of one instruction's result, if it reads one column and is harmless. */
-function testOf(plan: Plan, root: number): Plan | undefined {
+/** The plan of one condition within a condition. */
+export function partOfPlan(plan: Plan, root: number): Plan {
   const used = new Set([root]);
   for (const index of used) for (const arg of plan.instructions[index]!.args) used.add(arg);
   const places = new Map([...used].sort((a, b) => a - b).map((index, place) => [index, place]));
@@ -19,8 +19,14 @@ function testOf(plan: Plan, root: number): Plan | undefined {
   });
   const columns = instructions.filter(({ op }) => op === "column");
   const inputs = [...new Set(columns.map(({ value }) => value as number))];
-  const isTest = inputs.length === 1 && instructions.every(({ op }) => HARMLESS.has(op));
-  return isTest ? { ...plan, inputs, instructions } : undefined;
+  return { ...plan, inputs: inputs.sort((a, b) => a - b), instructions };
+}
+
+/** The plan of one instruction's result, if it reads one column and is harmless. */
+function testOf(plan: Plan, root: number): Plan | undefined {
+  const test = partOfPlan(plan, root);
+  const isTest = test.inputs.length === 1 && test.instructions.every(({ op }) => HARMLESS.has(op));
+  return isTest ? test : undefined;
 }
 
 /** The operands of the outermost `and`s that each read one column. The others are left out. */

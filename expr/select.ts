@@ -8,6 +8,7 @@ import { Estimates } from "./_estimates.ts";
 import { intersect, type Interval, testInterval } from "./_intervals.ts";
 import { Lowering } from "./_lower.ts";
 import { FEWEST_ROWS, noteFilter, zonesOf } from "./_synopses.ts";
+import { Tabulation } from "./_tabulation.ts";
 import type { Lowered } from "./_terms.ts";
 import type { Vector } from "./_vectors.ts";
 import type { Plan } from "./plan.ts";
@@ -79,7 +80,13 @@ function tryToSelect(
   const lowering = new Lowering(program, Lane.F64);
   const { vectors } = lowering;
   const estimates = mayEstimate ? new Estimates(vectors, plan.instructions, columns) : undefined;
-  const { values, valid, failed, doubtful } = lowering.lower(plan, columns, estimates);
+  const tabulation = rows >= FEWEST_ROWS
+    ? new Tabulation(vectors, plan, columns, select)
+    : undefined;
+  const { values, valid, failed, doubtful } = lowering.lower(plan, columns, {
+    tabulation,
+    estimates,
+  });
   if (failed && doubtful) return undefined;
   // A block that may hold an error is never left early.
   const gates = failed ? [] : gatesOf(plan, lowering);

@@ -16,14 +16,7 @@ import {
 } from "../_harness.ts";
 import { polars } from "../_polars.ts";
 import { columnsOf, type Engines, flights, floats, manyKeys, withNulls } from "./table/data.ts";
-import {
-  type Filter,
-  FLIGHT_FILTERS,
-  FLOAT_FILTERS,
-  int16,
-  QUOTIENT,
-  THREE_PARTS,
-} from "./table/filters.ts";
+import { type Filter, FLIGHT_FILTERS, FLOAT_FILTERS, int16, THREE_PARTS } from "./table/filters.ts";
 import { figures } from "./table/scaling.ts";
 
 /** A race whose contenders are made once its table has been loaded. */
@@ -176,7 +169,6 @@ function floatRows(table: string): Row[] {
       targets,
       rounds: 11,
     })),
-    { work: `${table}: count of ${QUOTIENT.text}`, contenders: counters(QUOTIENT), targets },
   ];
 }
 

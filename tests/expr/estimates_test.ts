@@ -112,7 +112,7 @@ function isEstimated(text) {
   const plan = planPredicate(text, fields);
   const lowering = new Lowering(new Program(ROWS), Lane.F64);
   const estimates = new Estimates(lowering.vectors, plan.instructions, columns);
-  return lowering.lower(plan, columns, estimates).doubtful !== undefined;
+  return lowering.lower(plan, columns, { estimates }).doubtful !== undefined;
 }
 
 Deno.test("random filters of sketched columns keep the rows that a plain loop keeps", () => {

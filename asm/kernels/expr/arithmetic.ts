@@ -9,9 +9,9 @@ import { startOf, strideOf } from "./operand";
 function combine<T>(operation: Binary, left: v128, right: v128): v128 {
   if (isFloat<T>()) {
     if (operation == Binary.Divide) return v128.div<T>(left, right);
-    if (operation == Binary.Least) return v128.min<T>(left, right);
-    if (operation == Binary.Greatest) return v128.max<T>(left, right);
   }
+  if (operation == Binary.Least) return v128.min<T>(left, right);
+  if (operation == Binary.Greatest) return v128.max<T>(left, right);
   if (operation == Binary.Add) return v128.add<T>(left, right);
   return operation == Binary.Subtract ? v128.sub<T>(left, right) : v128.mul<T>(left, right);
 }
@@ -35,16 +35,16 @@ function binaryOf<T>(op: Binary, a: usize, b: usize, out: usize, n: usize): void
   if (op == Binary.Add) inline.always(binaryLoop<T>(Binary.Add, a, b, out, n));
   else if (op == Binary.Subtract) inline.always(binaryLoop<T>(Binary.Subtract, a, b, out, n));
   else if (op == Binary.Multiply) inline.always(binaryLoop<T>(Binary.Multiply, a, b, out, n));
+  else if (op == Binary.Least) inline.always(binaryLoop<T>(Binary.Least, a, b, out, n));
+  else if (op == Binary.Greatest) inline.always(binaryLoop<T>(Binary.Greatest, a, b, out, n));
   else if (isFloat<T>()) {
     if (op == Binary.Divide) inline.always(binaryLoop<T>(Binary.Divide, a, b, out, n));
-    else if (op == Binary.Least) inline.always(binaryLoop<T>(Binary.Least, a, b, out, n));
-    else if (op == Binary.Greatest) inline.always(binaryLoop<T>(Binary.Greatest, a, b, out, n));
     else if (op == Binary.Atan2) atan2All<T>(a, b, out, n);
     else floorDivideAll<T>(op == Binary.Modulo, a, b, out, n);
   }
 }
 
-/** `Lane.I16` and `Lane.I32` can add, subtract and multiply; the caller knows that nothing will wrap. */
+/** `Lane.I16` and `Lane.I32` do not divide, and the caller knows that nothing will wrap. */
 export function binary(lane: Lane, op: Binary, a: usize, b: usize, out: usize, rows: usize): void {
   if (lane == Lane.F64) binaryOf<f64>(op, a, b, out, rows);
   else if (lane == Lane.F32) binaryOf<f32>(op, a, b, out, rows);

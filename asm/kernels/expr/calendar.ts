@@ -50,8 +50,14 @@ function partOf(part: DatePart, days: v128): v128 {
 export function datePart(part: DatePart, a: usize, out: usize, rows: usize): void {
   const stride = strideOf(a, 16);
   a = startOf(a);
-  for (const end = out + rows * 4; out < end; out += 16, a += stride) {
-    v128.store(out, inline.always(partOf(part, v128.load(a))));
+  for (const end = out + rows * 4; out < end;) {
+    const days = v128.load(a), parts = inline.always(partOf(part, days));
+    // Rows in order of time mostly have the same dates as those before them.
+    do {
+      v128.store(out, parts);
+      out += 16;
+      a += stride;
+    } while (out < end && !v128.any_true(v128.xor(v128.load(a), days)));
   }
 }
 

@@ -8,6 +8,8 @@ const MAX_MICROS: i64 = MICROS_PER_DAY * MAX_DAYS;
 /** A tick is 2^13 microseconds. A day is a whole number of them, and float64 holds any count. */
 const TICK_BITS = 13;
 const TICKS_PER_DAY = (MICROS_PER_DAY >> TICK_BITS) as f64;
+/** 2^52 + 2^50, whose bits count ticks for 2^50 each way. */
+const TICK_ZERO: f64 = 5629499534213120;
 
 function timeAt(a: usize, row: usize): i64 {
   return load<i64>(startOf(a) + row * strideOf(a, 8));
@@ -24,25 +26,6 @@ export function midnights(a: usize, out: usize, rows: usize): void {
   }
 }
 
-/** The f64 days of two timestamps. */
-function daysOf(times: v128, ticksPerDay: v128): v128 {
-  const ticks = inline.always(smallToFloats(i64x2.shr_s(times, TICK_BITS)));
-  return f64x2.floor(f64x2.div(ticks, ticksPerDay));
-}
-
-/** The f64 microseconds since midnight of two timestamps. */
-function sinceMidnight(times: v128, ticksPerDay: v128): v128 {
-  const midnight = f64x2.mul(inline.always(daysOf(times, ticksPerDay)), ticksPerDay);
-  const micros = i64x2.shl(inline.always(smallToIntegers(midnight)), TICK_BITS);
-  return inline.always(smallToFloats(i64x2.sub(times, micros)));
-}
-
-/** Stores two whole f64 as i32. */
-function storeTwo(out: usize, floats: v128): void {
-  const integers = inline.always(smallToIntegers(floats));
-  v128.store64_lane(out, i32x4.shuffle(integers, integers, 0, 2, 0, 2), 0);
-}
-
 const SPLAT = memory.data(8);
 
 /** A vector that V8 keeps in a register, as it does not see that it is constant. */
@@ -51,31 +34,52 @@ function kept(value: f64): v128 {
   return v128.load64_splat(SPLAT);
 }
 
+/**
+ * Divides whole f64 and rounds down, by a product with the `inverse` of a whole divisor. Adding a half
+ * moves the quotient further from a whole number than that product's error, for any time.
+ */
+function quotientOf(whole: v128, half: v128, inverse: v128): v128 {
+  return f64x2.floor(f64x2.mul(f64x2.add(whole, half), inverse));
+}
+
+/** The f64 ticks of two timestamps. XOR with `zero` flips their sign bit, and makes them floats. */
+function ticksOf(times: v128, zero: v128): v128 {
+  return f64x2.sub(v128.xor(i64x2.shr_u(times, TICK_BITS), zero), zero);
+}
+
+/** Stores four whole f64 as i32. */
+function storeFour(out: usize, low: v128, high: v128): void {
+  const first = inline.always(smallToIntegers(low)), second = inline.always(smallToIntegers(high));
+  v128.store(out, i32x4.shuffle(first, second, 0, 2, 4, 6));
+}
+
 /** The i32 date of each timestamp. */
 export function datesOfTimes(a: usize, out: usize, rows: usize): void {
-  const ticksPerDay = kept(TICKS_PER_DAY);
-  const stride = strideOf(a, 16);
+  const zero = kept(TICK_ZERO), half = kept(0.5), perDay = kept(1 / TICKS_PER_DAY);
+  const stride = strideOf(a, 32);
   a = startOf(a);
-  for (const end = out + rows * 4; out < end; out += 8, a += stride) {
-    inline.always(storeTwo(out, inline.always(daysOf(v128.load(a), ticksPerDay))));
+  for (const end = out + rows * 4; out < end; out += 16, a += stride) {
+    const low = quotientOf(ticksOf(v128.load(a), zero), half, perDay);
+    const high = quotientOf(ticksOf(v128.load(a, 16), zero), half, perDay);
+    inline.always(storeFour(out, low, high));
   }
 }
 
 /** The hour, the minute or the second, as an i32, for `seconds` of 3600, 60 or 1. */
 export function clockPart(seconds: i32, a: usize, out: usize, rows: usize): void {
-  const ticksPerDay = kept(TICKS_PER_DAY);
-  const unit = kept(1e6 * seconds);
-  const sixty = kept(60);
+  const zero = kept(TICK_ZERO), half = kept(0.5), perDay = kept(1 / TICKS_PER_DAY);
+  const day = kept(TICKS_PER_DAY), perUnit = kept(1 / (1e6 * seconds));
+  const sixty = kept(60), perSixty = kept(1.0 / 60);
   const stride = strideOf(a, 16);
   a = startOf(a);
   for (const end = out + rows * 4; out < end; out += 8, a += stride) {
-    let part = f64x2.floor(
-      f64x2.div(inline.always(sinceMidnight(v128.load(a), ticksPerDay)), unit),
-    );
-    if (seconds < 3600) {
-      part = f64x2.sub(part, f64x2.mul(f64x2.floor(f64x2.div(part, sixty)), sixty));
-    }
-    inline.always(storeTwo(out, part));
+    const times = v128.load(a);
+    const midnight = f64x2.mul(quotientOf(ticksOf(times, zero), half, perDay), day);
+    const micros = i64x2.sub(times, i64x2.shl(inline.always(smallToIntegers(midnight)), TICK_BITS));
+    let part = quotientOf(inline.always(smallToFloats(micros)), half, perUnit);
+    if (seconds < 3600) part = f64x2.sub(part, f64x2.mul(quotientOf(part, half, perSixty), sixty));
+    const integers = inline.always(smallToIntegers(part));
+    v128.store64_lane(out, i32x4.shuffle(integers, integers, 0, 2, 0, 2), 0);
   }
 }
 

@@ -19,6 +19,36 @@ function memberOfBytes(codes: usize, set: usize, out: usize, rows: usize): void 
   }
 }
 
+/** The bytes of `set` that hold the bits of four u16 codes, in the lowest four lanes. */
+function fourBytes(codes: usize, set: usize): v128 {
+  const four = load<u64>(codes);
+  let bytes = v128.load32_zero(set + <usize> (four >> 3 & 0x1fff));
+  bytes = v128.load8_lane(set + <usize> (four >> 19 & 0x1fff), bytes, 1);
+  bytes = v128.load8_lane(set + <usize> (four >> 35 & 0x1fff), bytes, 2);
+  return v128.load8_lane(set + <usize> (four >> 51), bytes, 3);
+}
+
+function eightBytes(codes: usize, set: usize): v128 {
+  const low = inline.always(fourBytes(codes, set));
+  return i32x4.shuffle(low, inline.always(fourBytes(codes + 8, set)), 0, 4, 1, 5);
+}
+
+/** Only the bytes are fetched one by one. Their bits are tested 16 at once. */
+function memberOfHalves(codes: usize, set: usize, out: usize, rows: usize): void {
+  for (; rows >= 16; rows -= 16, codes += 32, out += 2) {
+    const low = inline.always(eightBytes(codes, set));
+    const bytes = i64x2.shuffle(low, inline.always(eightBytes(codes + 16, set)), 0, 2);
+    const sevens = i16x8.splat(7);
+    const places = v128.narrow<i16>(
+      v128.and(v128.load(codes), sevens),
+      v128.and(v128.load(codes, 16), sevens),
+    );
+    const bit = v128.swizzle(i64x2.splat(0x8040201008040201), places);
+    store<u16>(out, v128.bitmask<i8>(v128.eq<u8>(v128.and(bytes, bit), bit)));
+  }
+  memberOf<u16>(codes, set, 0, out, rows);
+}
+
 function isInSet<T>(codes: usize, row: usize, set: usize): u32 {
   const code = load<T>(codes + row * sizeof<T>()) as u32;
   return ((load<u8>(set + code / 8) as u32) >> (code & 7)) & 1;
@@ -50,7 +80,7 @@ function memberOf<T>(a: usize, table: usize, count: usize, out: usize, rows: usi
 /** The bit of the bitmap `set` that each code of `width` bytes indexes. */
 export function memberOfCodes(width: usize, a: usize, set: usize, out: usize, rows: usize): void {
   if (width == 1) memberOfBytes(a, set, out, rows);
-  else if (width == 2) memberOf<u16>(a, set, 0, out, rows);
+  else if (width == 2) memberOfHalves(a, set, out, rows);
   else memberOf<u32>(a, set, 0, out, rows);
 }
 

@@ -45,8 +45,13 @@ export const FLIGHT_FILTERS: readonly Filter[] = [
   { text: "delay < 0 or distance > 2000", polars: delay.lt(int16(0)).or(distance.gt(int16(2000))) },
   { text: "delay > 0.1 * distance", polars: delay.gt(distance.mul(0.1)) },
   { text: "delay / distance > 0.1", polars: delay.cast(pl.Float64).div(distance).gt(0.1) },
+  { text: "delay > distance", polars: delay.gt(distance) },
+  { text: "abs(delay) > 30", polars: delay.abs().gt(int16(30)) },
+  { text: "distance % 100 = 0", polars: distance.modulo(int16(100)).eq(int16(0)) },
+  { text: "distance / 500 > 2", polars: distance.cast(pl.Float64).div(500).gt(2) },
   { text: "origin = destination", polars: pl.col("origin").eq(pl.col("destination")) },
   { text: "hour(date) = 7", polars: pl.col("date").dt.hour().eq(pl.lit(7).cast(pl.Int8)) },
+  { text: "month(date) = 3", polars: pl.col("date").dt.month().eq(pl.lit(3).cast(pl.Int8)) },
 ];
 
 const [A, B, C] = [pl.col("A"), pl.col("B"), pl.col("C")];
@@ -55,7 +60,5 @@ export const FLOAT_FILTERS: readonly Filter[] = [
   { text: "A + B > 20 and C > 0", polars: A.add(B).gt(20).and(C.gt(0)) },
   { text: "A > 45 and B < 0 and C > 0", polars: A.gt(45).and(B.lt(0)).and(C.gt(0)) },
   { text: "A * B + C > 100", polars: A.mul(B).add(C).gt(100) },
+  { text: "A / B > 2", polars: A.div(B).gt(2) },
 ];
-
-/** No sketch can estimate a quotient of columns. */
-export const QUOTIENT: Filter = { text: "A / B > 2", polars: A.div(B).gt(2) };
