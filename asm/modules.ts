@@ -11,16 +11,28 @@ function decodeBase64(text: string): Uint8Array<ArrayBuffer> {
   return bytes;
 }
 
-function decodeHex(text: string): Uint8Array<ArrayBuffer> {
-  const digit = (at: number) => (text.charCodeAt(at) & 15) + (text.charCodeAt(at) >> 6) * 9;
-  const bytes = new Uint8Array(text.length / 2);
-  for (let i = 0; i < bytes.length; i++) bytes[i] = digit(2 * i) << 4 | digit(2 * i + 1);
-  return bytes;
+/**
+ * The npm package spells each byte as a digit in base 88, with a higher one before it if need be.
+ * Gzip makes that a quarter smaller than base64, which hides repeated bytes from it. The `shift` makes
+ * one digit do for 0xfd, which begins every SIMD instruction.
+ */
+export const SPELLING = { base: 88, zero: 35, shift: 3 } as const;
+
+function decodeSpelling(text: string): Uint8Array<ArrayBuffer> {
+  const { base, zero, shift } = SPELLING;
+  const bytes = new Uint8Array(text.length);
+  let length = 0;
+  for (let i = 0, high = 0; i < text.length; i++) {
+    const digit = text.charCodeAt(i) - zero;
+    if (digit < base) bytes[length++] = high * base + digit - shift;
+    high = Math.max(digit - base + 1, 0);
+  }
+  return bytes.subarray(0, length);
 }
 
-/** A binary's first byte is 0. The npm package has them in hex: see scripts/dist.ts. */
+/** In base64, every binary begins with an A. */
 function decode(binary: string): Uint8Array<ArrayBuffer> {
-  return binary.startsWith("00") ? decodeHex(binary) : decodeBase64(binary);
+  return binary[0] === "A" ? decodeBase64(binary) : decodeSpelling(binary);
 }
 
 /** For a host that compiles no bytes. The npm package's `workerd` entry points call it. */

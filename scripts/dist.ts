@@ -5,6 +5,7 @@ import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "nod
 import { dirname, join, posix } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { stop, transform } from "esbuild";
+import { SPELLING } from "../asm/modules.ts";
 import config from "../deno.json" with { type: "json" };
 import npm from "../package.json" with { type: "json" };
 import { SOURCES } from "./entry_points.ts";
@@ -69,10 +70,18 @@ async function readBinaries(): Promise<Map<string, Buffer>> {
   return binaries;
 }
 
-/** For web apps: gzip makes hex a fifth smaller than base64, which hides repeated bytes from it. */
-function writeAsHex(binaries: Map<string, Buffer>): void {
+function spell(byte: number): string {
+  const { base, zero, shift } = SPELLING;
+  const value = (byte + shift) % 256;
+  const [high, low] = [Math.floor(value / base), value % base];
+  return String.fromCharCode(...high ? [zero + base + high - 1] : [], zero + low);
+}
+
+/** For web apps, whose size after gzip counts. */
+function respell(binaries: Map<string, Buffer>): void {
   for (const [name, bytes] of binaries) {
-    write(`asm/${name}.gen.js`, `export const binary = "${bytes.toString("hex")}";\n`);
+    const text = JSON.stringify(Array.from(bytes, spell).join(""));
+    write(`asm/${name}.gen.js`, `export const binary = ${text};\n`);
   }
 }
 
@@ -101,6 +110,6 @@ const files = readdirSync(DIST, { recursive: true, encoding: "utf8" });
 await Promise.all(files.filter((file) => /(?<!\.gen)\.js$/.test(file)).map(lowerUsing));
 await writeCommand();
 const binaries = await readBinaries();
-writeAsHex(binaries);
+respell(binaries);
 writeWorkerdEntries(binaries);
 await stop();

@@ -11,7 +11,7 @@ import { bundle, installedProject, report } from "./_project.ts";
 const SERVERS = [["node", "22.23.3"], ["node", "26.10.0"], ["bun", "1.4.4"]];
 const [VITE, WORKERD] = ["vite@8.4.2", "workerd@1.20261117.1"];
 /**
- * A tenth over today's sizes, so that no worker or reader slips in. A bundler can drop no method
+ * A little over today's sizes, so that no worker or reader slips in. A bundler can drop no method
  * of a class, so the app has every verb of Dataset and every function of the language.
  */
 const MAX_FILTER_APP_BYTES = { esbuild: 100_000, Vite: 90_000 };
