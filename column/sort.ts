@@ -1,8 +1,9 @@
 // A stable order of rows. In either direction NaN comes after the numbers, and null last.
 import { HISTOGRAM_BYTES } from "../asm/table_codes.ts";
 import { getBit } from "./bitmap.ts";
-import type { CodeArray, Column, Dictionary } from "./column.ts";
+import { allocateCodes, type CodeArray, type Column, type Dictionary } from "./column.ts";
 import { entryCount, trimDictionary } from "./dictionary.ts";
+import { rowsOfPlaces } from "./scatter.ts";
 import { type Scratch, withScratch } from "./scratch.ts";
 import { takeColumn } from "./take.ts";
 
@@ -14,12 +15,21 @@ export interface SortKey {
 /** How many values 16 bits can have. */
 const NARROW_VALUES = 2 ** 16;
 
+/** An order, as the row at each place, or as the place of each row. */
+export type Order = { readonly indexes: Uint32Array } | { readonly places: Uint32Array };
+
 /** The rows, in the order of these keys, of which the first is the main one. */
-export function sortRows(given: readonly SortKey[], rows: number): Uint32Array {
+export function sortRows(keys: readonly SortKey[], rows: number): Uint32Array {
+  const order = orderOf(keys, rows);
+  return "indexes" in order ? order.indexes : rowsOfPlaces(order.places);
+}
+
+/** The same order, in the form that is quicker to find. */
+export function orderOf(given: readonly SortKey[], rows: number): Order {
   const keys = given.map((key) => ({ ...key, column: comparable(key.column) }));
   const isNarrow = keys.length === 1 && keys[0]!.column.values.BYTES_PER_ELEMENT <= 2;
-  if (isNarrow && rows >= NARROW_VALUES) return countedRows(keys[0]!);
-  return withScratch((scratch) => radixRows(scratch, keys, rows));
+  if (isNarrow && rows >= NARROW_VALUES) return { places: countedPlaces(keys[0]!) };
+  return { indexes: withScratch((scratch) => radixRows(scratch, keys, rows)) };
 }
 
 /** The column, or for text the rank of each row's text. */
@@ -30,7 +40,7 @@ export function comparable(column: Column): Column {
   return { ...takeColumn(ranks, values as CodeArray), validity };
 }
 
-function rankEntries(dictionary: Dictionary): Uint32Array {
+function rankEntries(dictionary: Dictionary): CodeArray {
   return withScratch((scratch) => {
     const { arena, kernels } = scratch;
     const count = entryCount(dictionary);
@@ -39,7 +49,9 @@ function rankEntries(dictionary: Dictionary): Uint32Array {
     const order = arena.allocate(count * 4);
     const work = arena.allocate(count * 26 + 16);
     kernels.rankTexts(bytes, offsets, count, ranks, order, work, arena.allocate(HISTOGRAM_BYTES));
-    return scratch.uint32s(ranks, count).slice();
+    const narrowed = allocateCodes(count, count);
+    narrowed.set(scratch.uint32s(ranks, count));
+    return narrowed;
   });
 }
 
@@ -47,7 +59,7 @@ function rankEntries(dictionary: Dictionary): Uint32Array {
  * A counting sort by one key of at most 16 bits. It touches no memory but the result, where the
  * kernel would touch five times as much, and first touches are most of a sort's time.
  */
-function countedRows({ column: { values, validity }, descending }: SortKey): Uint32Array {
+function countedPlaces({ column: { values, validity }, descending }: SortKey): Uint32Array {
   const key = values as Int8Array | Uint8Array | Int16Array | Uint16Array;
   // Flipping the sign bit orders signed values as unsigned ones, and flipping all reverses them.
   const isSigned = key instanceof Int8Array || key instanceof Int16Array;
@@ -55,11 +67,11 @@ function countedRows({ column: { values, validity }, descending }: SortKey): Uin
   const starts = new Uint32Array(NARROW_VALUES + 2);
   for (let row = 0; row < key.length; row++) starts[runOf(key[row]!, flip, validity, row) + 1]!++;
   for (let run = 1; run < starts.length; run++) starts[run]! += starts[run - 1]!;
-  const rows = new Uint32Array(key.length);
+  const places = new Uint32Array(key.length);
   for (let row = 0; row < key.length; row++) {
-    rows[starts[runOf(key[row]!, flip, validity, row)]!++] = row;
+    places[row] = starts[runOf(key[row]!, flip, validity, row)]!++;
   }
-  return rows;
+  return places;
 }
 
 function runOf(value: number, flip: number, validity: Uint8Array | undefined, row: number): number {

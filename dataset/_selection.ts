@@ -1,12 +1,17 @@
 import { intersect } from "../column/bitmap.ts";
 import { type Column, spellingOf, withSpelling } from "../column/column.ts";
+import { rowsOfPlaces, scatterColumn } from "../column/scatter.ts";
 import { nullColumn } from "../column/storage.ts";
 import { compressColumn, countBits, listRows, sliceColumn, takeColumn } from "../column/take.ts";
 
-/** Which rows of a column are meant, and in what order. A row that is not `present` is null. */
+/**
+ * Which rows of a column are meant, and in what order. A row that is not `present` is null.
+ * With `places`, all rows are meant, and each goes to its place.
+ */
 export type Selection =
   | { readonly count: number; readonly bitmap: Uint8Array; listed?: Uint32Array }
   | { readonly count: number; readonly indexes: Uint32Array; readonly present?: Uint8Array }
+  | { readonly count: number; readonly places: Uint32Array; listed?: Uint32Array }
   | { readonly count: number; readonly start: number };
 
 /** Rows that lie further apart than this are fetched one by one, and those between are not read. */
@@ -24,6 +29,7 @@ export function gather(column: Column, selection: Selection): Column {
       ? takeColumn(column, indexesOf(selection, count))
       : compressColumn(column, bitmap, count);
   }
+  if ("places" in selection) return scatterColumn(column, selection.places);
   if ("start" in selection) {
     return sliceColumn(column, selection.start, selection.start + selection.count);
   }
@@ -40,6 +46,7 @@ export function gather(column: Column, selection: Selection): Column {
 function indexesOf(selection: Selection, count: number): Uint32Array {
   if ("indexes" in selection) return selection.indexes;
   if ("start" in selection) return new Uint32Array(count).map((_, i) => selection.start + i);
+  if ("places" in selection) return selection.listed ??= rowsOfPlaces(selection.places);
   const listed = selection.listed?.length ?? -1;
   if (listed < count) {
     // Doubling keeps a walk through the rows, slice by slice, linear.

@@ -70,6 +70,13 @@ function counters(filter: Filter, prepare = (ds: Dataset) => ds): Row["contender
   ];
 }
 
+/** The first touch of as much memory as a result has. */
+function freshArrays(result: Dataset): Contender {
+  const sizes = columnsOf(result).map(({ values }) => values.byteLength);
+  const fill = () => sizes.forEach((size) => new Uint8Array(size).fill(1));
+  return floor("fill as many new arrays", fill);
+}
+
 function gatherers({ text, polars: condition }: Filter): Row["contenders"] {
   return ({ ds, frame }, pool) => [
     ...ours(pool, async (job) => {
@@ -77,6 +84,7 @@ function gatherers({ text, polars: condition }: Filter): Row["contenders"] {
         .length;
     }),
     ...polars(() => frame.lazy().filter(condition), (result) => result.height),
+    freshArrays(ds.filter(text)),
   ];
 }
 

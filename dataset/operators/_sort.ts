@@ -1,5 +1,5 @@
 import type { Field } from "../../column/column.ts";
-import { type SortKey, sortRows } from "../../column/sort.ts";
+import { orderOf, type SortKey } from "../../column/sort.ts";
 import { findGroupCandidates, topRows, topRowsOfGroups } from "../../column/top.ts";
 import { ExprTypeError } from "../../expr/errors.ts";
 import { matchFields } from "../../expr/names.ts";
@@ -156,8 +156,8 @@ class SortedTable extends Table {
 
   override get columns(): readonly LazyColumn[] {
     if (this.#pending) {
-      const indexes = sortRows(this.#pending.keys, this.rows);
-      this.#columns = selectAll(this.#pending.source.columns, { count: this.rows, indexes });
+      const order = orderOf(this.#pending.keys, this.rows);
+      this.#columns = selectAll(this.#pending.source.columns, { count: this.rows, ...order });
       this.#pending = undefined;
     }
     return this.#columns;

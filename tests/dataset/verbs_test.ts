@@ -150,3 +150,22 @@ Deno.test("a long table sorts by a narrow key as Array.prototype.sort does", () 
     }
   }
 });
+
+Deno.test("every kind of column follows a long sort by text, between other verbs", () => {
+  const rows = Array.from({ length: 90_000 }, (_, id) => ({
+    id,
+    text: id % 11 ? `t${id * 7919 % 300}` : null,
+    byte: id % 5 ? id % 100 : null,
+    half: id % 1000,
+    float: id % 3 ? id / 7 : null,
+  }));
+  const table = Dataset.fromRows(rows);
+  const kept = rows.filter(({ id }) => id % 9 > 0);
+  const sorted = sortRows(kept, ["text"], [true]);
+  const sort = () => table.filter("id % 9 > 0").sortBy("text", { descending: true });
+  assert.deepEqual(sort().toRows(), sorted);
+  assert.deepEqual(sort().slice(40_000, 40_100).toRows(), sorted.slice(40_000, 40_100));
+  assert.deepEqual(sort().filter("half < 9").toRows(), sorted.filter(({ half }) => half < 9));
+  assert.deepEqual(sort().sortBy("half").toRows(), sortRows(sorted, ["half"], [false]));
+  assert.deepEqual(table.sortBy("byte").toRows(), sortRows(rows, ["byte"], [false]));
+});

@@ -6,7 +6,6 @@ import { Dataset } from "../../../dataset/mod.ts";
 import { dataPath, duckdb, flightsParquet } from "../../_flights.ts";
 
 export interface Engines extends Disposable {
-  readonly arrays: Record<string, ArrayLike<unknown>>;
   readonly ds: Dataset;
   readonly frame: pl.DataFrame;
   readonly table: aq.ColumnTable;
@@ -42,12 +41,13 @@ async function load(query: string, texts: string[] = []): Promise<Engines> {
   const plain = pl.readParquet(path).rechunk();
   await Deno.remove(path);
   const arrays = Object.fromEntries(plain.getColumns().map((each) => [each.name, arrayOf(each)]));
+  // arquero's query reads no date, and millions of them would slow every garbage collection.
+  const { date: _, ...others } = arrays;
   return {
-    arrays,
     ds: new Dataset(arrays) as Dataset,
     frame: texts.reduce((frame, n) => frame.withColumns(pl.col(n).cast(pl.Categorical)), plain)
       .rechunk(),
-    table: aq.table(arrays),
+    table: aq.table(others),
     sql: async (text) => (await db.runAndReadAll(text)).getRowsJS()[0]!.map(Number),
     [Symbol.dispose]: () => db.closeSync(),
   };
