@@ -1,10 +1,11 @@
 // A stable order of rows. In either direction NaN comes after the numbers, and null last.
 import { HISTOGRAM_BYTES } from "../asm/table_codes.ts";
-import { getBit } from "./bitmap.ts";
 import { allocateCodes, type CodeArray, type Column, type Dictionary } from "./column.ts";
 import { entryCount, trimDictionary } from "./dictionary.ts";
+import { sizesToStarts } from "./groups.ts";
 import { rowsOfPlaces } from "./scatter.ts";
-import { type Scratch, withScratch } from "./scratch.ts";
+import { forEachBlock, type Scratch, withScratch } from "./scratch.ts";
+import { integerRange } from "./storage.ts";
 import { takeColumn } from "./take.ts";
 
 export interface SortKey {
@@ -28,8 +29,11 @@ export function sortRows(keys: readonly SortKey[], rows: number): Uint32Array {
 export function orderOf(given: readonly SortKey[], rows: number): Order {
   const keys = given.map((key) => ({ ...key, column: comparable(key.column) }));
   const isNarrow = keys.length === 1 && keys[0]!.column.values.BYTES_PER_ELEMENT <= 2;
-  if (isNarrow && rows >= NARROW_VALUES) return { places: countedPlaces(keys[0]!) };
-  return { indexes: withScratch((scratch) => radixRows(scratch, keys, rows)) };
+  return withScratch((scratch) =>
+    isNarrow && rows >= NARROW_VALUES
+      ? { places: countedPlaces(scratch, keys[0]!) }
+      : { indexes: radixRows(scratch, keys, rows) }
+  );
 }
 
 /** The column, or for text the rank of each row's text. */
@@ -57,25 +61,29 @@ function rankEntries(dictionary: Dictionary): CodeArray {
 
 /**
  * A counting sort by one key of at most 16 bits. It touches no memory but the result, where the
- * kernel would touch five times as much, and first touches are most of a sort's time.
+ * radix sort would touch five times as much, and first touches are most of a sort's time.
  */
-function countedPlaces({ column: { values, validity }, descending }: SortKey): Uint32Array {
-  const key = values as Int8Array | Uint8Array | Int16Array | Uint16Array;
-  // Flipping the sign bit orders signed values as unsigned ones, and flipping all reverses them.
-  const isSigned = key instanceof Int8Array || key instanceof Int16Array;
-  const flip = (isSigned ? 0x8000 : 0) ^ (descending ? 0xffff : 0);
-  const starts = new Uint32Array(NARROW_VALUES + 2);
-  for (let row = 0; row < key.length; row++) starts[runOf(key[row]!, flip, validity, row) + 1]!++;
-  for (let run = 1; run < starts.length; run++) starts[run]! += starts[run - 1]!;
-  const places = new Uint32Array(key.length);
-  for (let row = 0; row < key.length; row++) {
-    places[row] = starts[runOf(key[row]!, flip, validity, row)]!++;
-  }
+function countedPlaces(scratch: Scratch, { column, descending }: SortKey): Uint32Array {
+  const { values, validity } = column;
+  const [least, greatest] = integerRange(values)!;
+  const nullRun = greatest - least + 1;
+  const counters = scratch.arena.allocateZeros((nullRun + 1) * 4);
+  const number = (start: number, end: number): void => {
+    const ids = scratch.loadIds(values.subarray(start, end), scratch.ids, least);
+    if (validity) scratch.divertNulls(validity, start, end, nullRun);
+    scratch.kernels.numberRows(ids, end - start, counters);
+  };
+  forEachBlock(values.length, number);
+  const runs = scratch.uint32s(counters, nullRun + 1);
+  if (descending) runs.subarray(0, nullRun).reverse();
+  sizesToStarts(runs);
+  if (descending) runs.subarray(0, nullRun).reverse();
+  const places = new Uint32Array(values.length);
+  forEachBlock(values.length, (start, end) => {
+    number(start, end);
+    places.set(scratch.uint32s(scratch.ids, end - start), start);
+  });
   return places;
-}
-
-function runOf(value: number, flip: number, validity: Uint8Array | undefined, row: number): number {
-  return validity && !getBit(validity, row) ? NARROW_VALUES : (value ^ flip) & 0xffff;
 }
 
 /** Sorts by each key in turn, the main one last: each sort is stable, so the others break its ties. */
