@@ -4,7 +4,7 @@ import { Binary, Lane, Unary } from "../../expr_codes";
 import { atan2All, elementaryAll } from "./elementary";
 import { expAll, logAll } from "./exp_log";
 import { floorDivideAll } from "./floor_divide";
-import { startOf, strideOf } from "./operand";
+import { repeats, startOf, strideOf } from "./operand";
 
 function combine<T>(operation: Binary, left: v128, right: v128): v128 {
   if (isFloat<T>()) {
@@ -31,7 +31,30 @@ function binaryLoop<T>(operation: Binary, a: usize, b: usize, out: usize, rows: 
   }
 }
 
+/** With the right operand in a register, a third of the accesses to memory and their checks go. */
+function constantLoop<T>(operation: Binary, a: usize, b: v128, out: usize, rows: usize): void {
+  for (const end = out + rows * sizeof<T>(); out < end; a += 64, out += 64) {
+    v128.store(out, inline.always(combine<T>(operation, v128.load(a), b)));
+    v128.store(out, inline.always(combine<T>(operation, v128.load(a, 16), b)), 16);
+    v128.store(out, inline.always(combine<T>(operation, v128.load(a, 32), b)), 32);
+    v128.store(out, inline.always(combine<T>(operation, v128.load(a, 48), b)), 48);
+  }
+}
+
+/** False if the operation has no such loop. */
+function withConstant<T>(op: Binary, a: usize, b: v128, out: usize, n: usize): bool {
+  if (op == Binary.Add) inline.always(constantLoop<T>(Binary.Add, a, b, out, n));
+  else if (op == Binary.Subtract) inline.always(constantLoop<T>(Binary.Subtract, a, b, out, n));
+  else if (op == Binary.Multiply) inline.always(constantLoop<T>(Binary.Multiply, a, b, out, n));
+  else if (isFloat<T>() && op == Binary.Divide) {
+    inline.always(constantLoop<T>(Binary.Divide, a, b, out, n));
+  } else return false;
+  return true;
+}
+
 function binaryOf<T>(op: Binary, a: usize, b: usize, out: usize, n: usize): void {
+  const hasConstant = repeats(b) && !repeats(a);
+  if (hasConstant && withConstant<T>(op, a, v128.load(startOf(b)), out, n)) return;
   if (op == Binary.Add) inline.always(binaryLoop<T>(Binary.Add, a, b, out, n));
   else if (op == Binary.Subtract) inline.always(binaryLoop<T>(Binary.Subtract, a, b, out, n));
   else if (op == Binary.Multiply) inline.always(binaryLoop<T>(Binary.Multiply, a, b, out, n));
@@ -56,7 +79,19 @@ function productPlus<T>(a: v128, b: v128, c: v128): v128 {
   return v128.add<T>(v128.mul<T>(a, b), c);
 }
 
+function scaleAndShift<T>(a: usize, factor: v128, term: v128, out: usize, rows: usize): void {
+  for (const end = out + rows * sizeof<T>(); out < end; a += 64, out += 64) {
+    v128.store(out, productPlus<T>(v128.load(a), factor, term));
+    v128.store(out, productPlus<T>(v128.load(a, 16), factor, term), 16);
+    v128.store(out, productPlus<T>(v128.load(a, 32), factor, term), 32);
+    v128.store(out, productPlus<T>(v128.load(a, 48), factor, term), 48);
+  }
+}
+
 function multiplyAddOf<T>(a: usize, b: usize, c: usize, out: usize, rows: usize): void {
+  if (!repeats(a) && repeats(b) && repeats(c)) {
+    return scaleAndShift<T>(a, v128.load(startOf(b)), v128.load(startOf(c)), out, rows);
+  }
   const aStride = strideOf(a, 64), bStride = strideOf(b, 64), cStride = strideOf(c, 64);
   a = startOf(a);
   b = startOf(b);

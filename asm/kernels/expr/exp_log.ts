@@ -146,9 +146,12 @@ function expOfModerate<T, Bits>(a: usize, stride: usize, out: usize, bytes: usiz
     );
   }
   if (!i8x16.all_true(areModerate)) return false;
-  for (let at: usize = 0; at < bytes; at += 16) {
-    const nearOne = inline.always(expNearZero<T>(v128.load(out + at)));
-    v128.store(out + at, v128.add<Bits>(nearOne, v128.load(at, POWERS)));
+  // With no store between them, two vectors share the loads of the series' terms.
+  for (let at: usize = 0; at < bytes; at += 32) {
+    const first = inline.always(expNearZero<T>(v128.load(out + at)));
+    const second = inline.always(expNearZero<T>(v128.load(out + at, 16)));
+    v128.store(out + at, v128.add<Bits>(first, v128.load(at, POWERS)));
+    v128.store(out + at, v128.add<Bits>(second, v128.load(at, POWERS + 16)), 16);
   }
   return true;
 }

@@ -75,29 +75,52 @@ function addPair<T>(total: v128, weight: v128, left: v128, right: v128, pivot: v
 
 // The weights are symmetric and add up to 1; `weights` holds the first half, outermost first.
 // What is summed is each pair's difference from the centre, so that a flat region stays exactly
-// flat and a large offset costs no digits.
+// flat and a large offset costs no digits. A `long` step has six vectors, which fill the registers.
+function blurStep<T>(
+  long: bool,
+  out: usize,
+  table: usize,
+  last: usize,
+  centre: usize,
+  at: usize,
+  weights: usize,
+): void {
+  const zero = i32x4.splat(0);
+  const pivotA = inline.always(pivotOf<T>(v128.load(centre, 0)));
+  const pivotB = inline.always(pivotOf<T>(v128.load(centre, 16)));
+  const pivotC = inline.always(pivotOf<T>(v128.load(centre, 32)));
+  const pivotD = inline.always(pivotOf<T>(v128.load(centre, 48)));
+  const pivotE = long ? inline.always(pivotOf<T>(v128.load(centre, 64))) : zero;
+  const pivotF = long ? inline.always(pivotOf<T>(v128.load(centre, 80))) : zero;
+  let a = zero, b = zero, c = zero, d = zero, e = zero, f = zero;
+  for (; table < last; table += 4, last -= 4, weights += sizeof<T>()) {
+    const left = <usize> load<u32>(table) + at, right = <usize> load<u32>(last) + at;
+    const weight = v128.load_splat<T>(weights);
+    a = inline.always(addPair<T>(a, weight, v128.load(left, 0), v128.load(right, 0), pivotA));
+    b = inline.always(addPair<T>(b, weight, v128.load(left, 16), v128.load(right, 16), pivotB));
+    c = inline.always(addPair<T>(c, weight, v128.load(left, 32), v128.load(right, 32), pivotC));
+    d = inline.always(addPair<T>(d, weight, v128.load(left, 48), v128.load(right, 48), pivotD));
+    if (!long) continue;
+    e = inline.always(addPair<T>(e, weight, v128.load(left, 64), v128.load(right, 64), pivotE));
+    f = inline.always(addPair<T>(f, weight, v128.load(left, 80), v128.load(right, 80), pivotF));
+  }
+  v128.store(out, v128.add<T>(a, v128.load(centre, 0)), 0);
+  v128.store(out, v128.add<T>(b, v128.load(centre, 16)), 16);
+  v128.store(out, v128.add<T>(c, v128.load(centre, 32)), 32);
+  v128.store(out, v128.add<T>(d, v128.load(centre, 48)), 48);
+  if (!long) return;
+  v128.store(out, v128.add<T>(e, v128.load(centre, 64)), 64);
+  v128.store(out, v128.add<T>(f, v128.load(centre, 80)), 80);
+}
+
 function blur<T>(out: usize, table: usize, taps: i32, bytes: usize, weights: usize): void {
   const middle = inline.always(runAt(table, taps >> 1)), last = table + <usize> (taps - 1) * 4;
-  for (let at: usize = 0; at < bytes; at += STEP_BYTES) {
-    const centre = middle + at;
-    const pivotA = inline.always(pivotOf<T>(v128.load(centre, 0)));
-    const pivotB = inline.always(pivotOf<T>(v128.load(centre, 16)));
-    const pivotC = inline.always(pivotOf<T>(v128.load(centre, 32)));
-    const pivotD = inline.always(pivotOf<T>(v128.load(centre, 48)));
-    let a = i32x4.splat(0), b = a, c = a, d = a;
-    for (let low = table, high = last, next = weights; low < high; low += 4, high -= 4) {
-      const left = <usize> load<u32>(low) + at, right = <usize> load<u32>(high) + at;
-      const weight = v128.load_splat<T>(next);
-      next += sizeof<T>();
-      a = inline.always(addPair<T>(a, weight, v128.load(left, 0), v128.load(right, 0), pivotA));
-      b = inline.always(addPair<T>(b, weight, v128.load(left, 16), v128.load(right, 16), pivotB));
-      c = inline.always(addPair<T>(c, weight, v128.load(left, 32), v128.load(right, 32), pivotC));
-      d = inline.always(addPair<T>(d, weight, v128.load(left, 48), v128.load(right, 48), pivotD));
-    }
-    v128.store(out + at, v128.add<T>(a, v128.load(centre, 0)), 0);
-    v128.store(out + at, v128.add<T>(b, v128.load(centre, 16)), 16);
-    v128.store(out + at, v128.add<T>(c, v128.load(centre, 32)), 32);
-    v128.store(out + at, v128.add<T>(d, v128.load(centre, 48)), 48);
+  let at: usize = 0;
+  for (; at + STEP_BYTES < bytes; at += 96) {
+    inline.always(blurStep<T>(true, out + at, table, last, middle + at, at, weights));
+  }
+  for (; at < bytes; at += STEP_BYTES) {
+    inline.always(blurStep<T>(false, out + at, table, last, middle + at, at, weights));
   }
 }
 
