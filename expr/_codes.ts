@@ -90,7 +90,7 @@ export function entriesIn(
 }
 
 /** The rows whose bits, read as unsigned, index a bit that is set. */
-export function codesIn(vectors: Vectors, codes: Vector, set: Uint8Array): Register {
+function codesIn(vectors: Vectors, codes: Vector, set: Uint8Array): Register {
   const [a, table] = [vectors.in(codes.lane, codes), vectors.program.table(set)];
   return vectors.test([a, table], (kernels, out, rows) => {
     kernels.memberOfCodes(widthOf(codes.lane), a.at, table.at, out, rows);

@@ -1,9 +1,9 @@
 // A long column of short integers has far fewer possible values than rows. So a test that computes
 // on one such column is run once for each value, and the rows are only compared with those that pass.
-import { bitmapBytes, getBit, setBit } from "../column/bitmap.ts";
+import { bitmapBytes, getBit } from "../column/bitmap.ts";
 import { allocateLike, type Column } from "../column/column.ts";
 import type { Register } from "../column/program.ts";
-import { codesIn } from "./_codes.ts";
+import { numberIsIn } from "./_codes.ts";
 import { testInterval } from "./_intervals.ts";
 import { measuredRange, type Range } from "./_synopses.ts";
 import type { Lowered } from "./_terms.ts";
@@ -108,12 +108,11 @@ export class Tabulation {
     const [vectors, runs, [least, greatest]] = [this.#vectors, runsOf(passing, range), range];
     const { program } = vectors;
     if (!runs) {
-      const codes = 256 ** of.column!.values.BYTES_PER_ELEMENT;
-      const set = new Uint8Array(codes / 8);
+      const values: number[] = [];
       for (let value = least; value <= greatest; value++) {
-        if (getBit(passing, value - least)) setBit(set, value & codes - 1);
+        if (getBit(passing, value - least)) values.push(value);
       }
-      return codesIn(vectors, of, set);
+      return numberIsIn(vectors, of, values);
     }
     if (runs.length === 2 && runs[0]![0] === least && runs[1]![1] === greatest) {
       return testInterval(program, { of, low: runs[0]![1] + 1, high: runs[1]![0] - 1 }, true);

@@ -59,6 +59,11 @@ function isNarrow({ lane, constant }: Vector): boolean {
   return constant !== undefined || widthOf(lane) <= 2;
 }
 
+/** Whether it keeps its value in `Lane.I16`. */
+function isShort(operand: Vector): boolean {
+  return isNarrow(operand) && fitsI16(operand.range);
+}
+
 function tightRange({ column, range }: Vector): Range {
   return (column && measuredRange(column)) ?? range!;
 }
@@ -296,8 +301,7 @@ export class Vectors {
 
   /** The lesser or the greater of two whole numbers. */
   #extreme(op: Binary, left: Vector, right: Vector): Vector {
-    const isShort = [left, right].every((each) => isNarrow(each) && fitsI16(each.range));
-    const lane = isShort ? Lane.I16 : Lane.I32;
+    const lane = isShort(left) && isShort(right) ? Lane.I16 : Lane.I32;
     const [a, b] = [this.in(lane, left), this.in(lane, right)];
     const pick = op === Binary.Least ? Math.min : Math.max;
     const [low, high] = [0, 1].map((end) => pick(left.range![end]!, right.range![end]!));
@@ -312,7 +316,7 @@ export class Vectors {
 
   #comparisonLane(a: Vector, b: Vector): Lane {
     if (a.lane === b.lane) return a.lane;
-    if ([a, b].every((each) => isNarrow(each) && fitsI16(each.range))) return Lane.I16;
+    if (isShort(a) && isShort(b)) return Lane.I16;
     if (fitsI32(a.range) && fitsI32(b.range)) return Lane.I32;
     const isSingle = ({ lane, constant }: Vector) =>
       lane === Lane.F32 || typeof constant === "number" && Math.fround(constant) === constant;

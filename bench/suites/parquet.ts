@@ -1,19 +1,10 @@
 import { existsSync } from "node:fs";
 import pl from "nodejs-polars";
-import { contentsOf } from "../../dataset/_internal.ts";
 import { readParquet, scanParquet, writeParquet } from "../../dataset/formats/parquet/mod.ts";
 import { Pool } from "../../parallel/mod.ts";
 import { dataPath, duckdb, flightsParquet } from "../_flights.ts";
-import {
-  type Contender,
-  figure,
-  floor,
-  ours,
-  peer,
-  race,
-  type Suite,
-  wanted,
-} from "../_harness.ts";
+import { freshArrays } from "../_fresh_arrays.ts";
+import { type Contender, figure, ours, peer, race, type Suite, wanted } from "../_harness.ts";
 import { polars } from "../_polars.ts";
 
 type Database = Awaited<ReturnType<typeof duckdb>>;
@@ -47,13 +38,12 @@ function counters(path: string, database: Database, pool: Pool): Contender[] {
 }
 
 async function loaders(path: string, pool: Pool): Promise<Contender[]> {
-  const sizes = contentsOf(await readParquet(path)).columns.map(({ values }) => values.byteLength);
   return [
     ...ours(pool, async (options) => (await readParquet(path, options)).length),
     peer("polars, eager", 2, () => pl.readParquet(path).height),
     ...polars(() => pl.scanParquet(path), (result) => result.height)
       .map((contender) => ({ ...contender, name: `${contender.name}, lazy` })),
-    floor("fill as many new arrays", () => sizes.forEach((size) => new Uint8Array(size).fill(1))),
+    freshArrays(await readParquet(path)),
   ];
 }
 

@@ -4,6 +4,7 @@ import { ok } from "node:assert/strict";
 import { contentsOf, datasetOf } from "../../dataset/_internal.ts";
 import type { Dataset } from "../../dataset/mod.ts";
 import { Pool } from "../../parallel/mod.ts";
+import { freshArrays } from "../_fresh_arrays.ts";
 import {
   type Contender,
   floor,
@@ -68,13 +69,6 @@ function counters(filter: Filter, prepare = (ds: Dataset) => ds): Row["contender
     peer("DuckDB", 2, async () => (await sql(`select count(*) from t where ${where}`))[0]),
     ...arquero ? [peer("arquero", 1, () => table.filter(arquero).numRows())] : [],
   ];
-}
-
-/** The first touch of as much memory as a result has. */
-function freshArrays(result: Dataset): Contender {
-  const sizes = columnsOf(result).map(({ values }) => values.byteLength);
-  const fill = () => sizes.forEach((size) => new Uint8Array(size).fill(1));
-  return floor("fill as many new arrays", fill);
 }
 
 function gatherers({ text, polars: condition }: Filter): Row["contenders"] {

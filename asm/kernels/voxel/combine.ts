@@ -21,6 +21,8 @@ import {
   UINT8,
 } from "../../voxel_codes";
 
+const LONG_STEP_BYTES: usize = 6 * 16;
+
 export function runAt(table: usize, tap: i32): usize {
   return load<u32>(table + (<usize> tap << 2));
 }
@@ -116,10 +118,10 @@ function blurStep<T>(
 function blur<T>(out: usize, table: usize, taps: i32, bytes: usize, weights: usize): void {
   const middle = inline.always(runAt(table, taps >> 1)), last = table + <usize> (taps - 1) * 4;
   let at: usize = 0;
-  for (; at + STEP_BYTES < bytes; at += 96) {
+  for (; at + STEP_BYTES < bytes; at += LONG_STEP_BYTES) {
     inline.always(blurStep<T>(true, out + at, table, last, middle + at, at, weights));
   }
-  for (; at < bytes; at += STEP_BYTES) {
+  if (at < bytes) {
     inline.always(blurStep<T>(false, out + at, table, last, middle + at, at, weights));
   }
 }
